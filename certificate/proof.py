@@ -9,6 +9,7 @@ from typing import Any
 
 from deferlp.certificate.rationals import read_fraction, rounded_decimal
 from deferlp.model.errors import InputError, quoted
+from deferlp.model.files.source import wide_encoding
 from deferlp.model.output import FilePath, as_path, write_atomically
 from deferlp.model.rationals import format_rational
 from deferlp.model.result import Status
@@ -115,7 +116,7 @@ def _read_bytes(name: str) -> bytes:
             content += piece
             if len(content) > MAX_BYTES:
                 raise InputError(f"the certificate is larger than the limit of {MAX_BYTES:,} bytes")
-            if b"\0" in piece:
+            if b"\0" in piece and not wide_encoding(content):
                 break
     return bytes(content)
 
@@ -128,15 +129,16 @@ def _parse_document(text: str | bytes) -> dict[str, Any]:
     if not isinstance(text, str | bytes):
         raise InputError(f"expected the text of a certificate, not {quoted(text)}")
     try:
+        decoded = text.decode(wide_encoding(text) or "utf-8") if isinstance(text, bytes) else text
         document = json.loads(
-            text.decode("utf-8-sig") if isinstance(text, bytes) else text,
+            decoded.removeprefix("\ufeff"),
             object_pairs_hook=_without_repeats,
             parse_int=_BareNumber,
             parse_float=_BareNumber,
             parse_constant=_BareNumber,
         )
     except UnicodeDecodeError as error:
-        raise InputError(f"not a certificate: byte {error.start} is not UTF-8") from None
+        raise InputError(f"not a certificate: byte {error.start} is not {error.encoding.upper()}") from None
     except json.JSONDecodeError as error:
         raise InputError(f"not a certificate, or a truncated one: the JSON is broken: {error}") from None
     except RecursionError:

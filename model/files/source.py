@@ -49,11 +49,16 @@ def load(path: str, doubts: Doubts) -> bytes:
     return data
 
 
-def _decode(data: bytes, doubts: Doubts) -> str:
+def wide_encoding(data: bytes | bytearray) -> str | None:
+    """UTF-16 or UTF-32, if a byte-order mark or the zero byte in the first letter shows one of them."""
     encoding = next((name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), None)
     if encoding is None and data[:2].count(0) == 1:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    if encoding:
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return encoding
+
+
+def _decode(data: bytes, doubts: Doubts) -> str:
+    if encoding := wide_encoding(data):
         try:
             return data.decode(encoding)
         except UnicodeDecodeError as error:

@@ -102,6 +102,13 @@ def test_a_damaged_certificate_is_refused_or_reads_as_a_proof(at, cut, noise):
         assert Proof.from_json(proof.to_json()) == proof
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+def test_a_file_saved_in_another_encoding_is_the_same_proof(tmp_path, encoding):
+    text = optimum(1).to_json().replace("\n", " " * 2**20 + "\r\n", 1)
+    (tmp_path / "proof.json").write_bytes(text.encode(encoding))
+    assert Proof.load(tmp_path / "proof.json") == optimum(1)
+
+
 def test_a_missing_or_oversized_file_is_refused_by_name(tmp_path, monkeypatch):
     with pytest.raises(InputError, match=r"proof\.json: cannot be read"):
         Proof.load(tmp_path / "proof.json")
