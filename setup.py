@@ -1,6 +1,7 @@
 """Maps the top-level folders into the package `deferlp`, and compiles every Cython file in them."""
 
 import os
+import shutil
 import sys
 from pathlib import Path
 
@@ -30,12 +31,23 @@ def extensions() -> list[Extension]:
         Extension(
             ".".join([package, *source.relative_to(folder).with_suffix("").parts]),
             [source.as_posix()],
-            include_dirs=[source.parent.as_posix()],
+            include_dirs=[folder],
             extra_compile_args=FLAGS,
         )
         for package, folder in FOLDERS.items()
         for source in sorted(Path(folder).rglob("*.pyx"))
     ]
+
+
+def declarations() -> str:
+    """Copies the .pxd files into a tree that is named as the package is, where `cimport` looks for them."""
+    tree = Path("build", "declarations")
+    for package, folder in FOLDERS.items():
+        for source in Path(folder).rglob("*.pxd"):
+            copy = tree.joinpath(*package.split("."), source.relative_to(folder))
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy2(source, copy)
+    return tree.as_posix()
 
 
 if __name__ == "__main__":
@@ -49,7 +61,11 @@ if __name__ == "__main__":
         package_data={"": ["py.typed", "*.pyi"]},
         include_package_data=False,
         ext_modules=cythonize(
-            extensions(), build_dir="build/cython", compiler_directives=DIRECTIVES, nthreads=cores
+            extensions(),
+            include_path=[declarations()],
+            build_dir="build/cython",
+            compiler_directives=DIRECTIVES,
+            nthreads=cores,
         ),
         options={"build_ext": {"parallel": cores}},
     )

@@ -18,7 +18,7 @@ from measuring import in_new_process, markdown_table, measure
 from solvers import US, Settings
 
 import deferlp
-from deferlp.fast.attempts import Options, embed
+from deferlp.fast.interior import Options, embed
 from deferlp.fast.problem import Problem
 
 TOLERANCE = 1e-6

@@ -26,16 +26,16 @@ LEAST_SAMPLED_SECONDS = 0.05
 
 # The phase of a sample is the first of these that is on the stack. A module includes those inside it.
 PHASES = {
-    "deferlp.fast.presolve": "presolve",
-    "deferlp.fast.standard": "scaling",
-    "deferlp.fast.elimination": "analysis",
-    "deferlp.fast.system.NewtonSystem.__init__": "analysis",
-    "deferlp.fast.factor.ldl.Factor.factorise": "factorise",
-    "deferlp.fast.system.NewtonSystem.factorise": "assemble",
-    "deferlp.fast.factor.ldl.Factor.solve": "triangular",
-    "deferlp.fast.system": "rest of solves",
-    "deferlp.fast.search": "search",
-    "deferlp.fast.evidence": "judge",
+    "deferlp.fast.prepare.presolve": "presolve",
+    "deferlp.fast.prepare.standard": "scaling",
+    "deferlp.fast.newton.formulation": "analysis",
+    "deferlp.fast.newton.system.NewtonSystem.__init__": "analysis",
+    "deferlp.fast.newton.factor.ldl.Factor.factorise": "factorise",
+    "deferlp.fast.newton.system.NewtonSystem.factorise": "assemble",
+    "deferlp.fast.newton.factor.ldl.Factor.solve": "triangular",
+    "deferlp.fast.newton.system": "rest of solves",
+    "deferlp.fast.interior.search": "search",
+    "deferlp.fast.verdict.evidence": "judge",
 }
 OTHER = "other"
 SPIN_SECONDS = 0.12

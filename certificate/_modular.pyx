@@ -70,8 +70,8 @@ cdef inline double magnitude(double a) noexcept nogil:
     return a != 0
 
 
-include "../fast/crossover/_storage.pxi"
-include "../fast/crossover/_elimination.pxi"
+include "../fast/simplex/_storage.pxi"
+include "../fast/simplex/_elimination.pxi"
 
 
 @cython.final

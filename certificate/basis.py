@@ -12,7 +12,7 @@ from deferlp.certificate.blocks import Blocks
 from deferlp.certificate.integers import ONE, Integers, Positions, lcm_of, signs, zeros
 from deferlp.certificate.lifting import Quotients, System, TooLong, random_prime
 from deferlp.certificate.program import Mask, Program
-from deferlp.fast.crossover.form import Place, Places
+from deferlp.fast.simplex import Place, Places
 from deferlp.model.result import Status
 
 _COMMON_DIGITS, _COMMON_DIGITS_EACH = 1_000_000, 40

@@ -8,7 +8,7 @@ from flint import fmpq, fmpz
 from deferlp.certificate.basis import Basis, Finding
 from deferlp.certificate.integers import ZERO, Integers, Positions, integers
 from deferlp.certificate.lifting import Quotients
-from deferlp.fast.crossover.form import Place
+from deferlp.fast.simplex import Place
 
 _COST_DENOMINATOR = fmpz(2) ** 160
 """Long costs would slow every dual step, and the primal steps make up for the rounding."""

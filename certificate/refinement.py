@@ -12,9 +12,8 @@ from deferlp.certificate.basis import Basis
 from deferlp.certificate.integers import Positions, split_quotients, zeros
 from deferlp.certificate.lifting import Quotients
 from deferlp.certificate.program import Mask
-from deferlp.fast.crossover.form import Form, Place, Places, with_slacks
-from deferlp.fast.crossover.simplex import Ending, Simplex
 from deferlp.fast.problem import Floats
+from deferlp.fast.simplex import Ending, Form, Place, Places, Simplex, with_slacks
 
 _Exponents: TypeAlias = NDArray[np.int64]
 """Of two, as are the constants below."""

@@ -7,8 +7,7 @@ from deferlp.certificate.clock import Clock, Stage
 from deferlp.certificate.pivots import pivot_to_proof
 from deferlp.certificate.program import Program
 from deferlp.certificate.refinement import Refinement
-from deferlp.fast.crossover.form import Form, Places
-from deferlp.fast.crossover.simplex import Ending
+from deferlp.fast.simplex import Ending, Form, Places
 from deferlp.model.result import Status
 
 _PATIENCE = 6

@@ -13,10 +13,8 @@ from deferlp.certificate.naming import named_proof
 from deferlp.certificate.program import Program
 from deferlp.certificate.proof import Proof
 from deferlp.certificate.repair import prove
-from deferlp.fast.crossover.farkas import conflicting_basis
-from deferlp.fast.crossover.form import Form, Places
-from deferlp.fast.crossover.simplex import Ending, Simplex
 from deferlp.fast.problem import Floats, Problem
+from deferlp.fast.simplex import Ending, Form, Places, Simplex, conflicting_basis
 from deferlp.fast.solver import Options, solve
 from deferlp.model.errors import InputError, check_callback, quoted
 from deferlp.model.lp import Model, check_model, find_crossing

@@ -16,7 +16,7 @@ from deferlp.crosscheck.conditioning import Gauge
 from deferlp.crosscheck.findings import FLOOR, Check, Finding
 from deferlp.crosscheck.searches import SearchAudit
 from deferlp.crosscheck.takeover import Takeover, rounded
-from deferlp.fast.embedding import Embedding
+from deferlp.fast.interior import Embedding
 from deferlp.reference import directions, proximity
 from deferlp.reference.arithmetic import Arithmetic
 from deferlp.reference.embedding import EmbeddedSystem

@@ -14,7 +14,7 @@ from deferlp.crosscheck.findings import Check, Finding
 from deferlp.crosscheck.lockstep import Lockstep
 from deferlp.crosscheck.report import Outcome, Report, worst_of_each
 from deferlp.fast import solver
-from deferlp.fast.embedding import Embedding
+from deferlp.fast.interior import Embedding
 from deferlp.fast.machine import cores
 from deferlp.model.errors import InputError, quoted
 from deferlp.model.result import Status

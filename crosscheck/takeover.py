@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg, sparse
 
-from deferlp.fast.embedding import POINT, Embedding
+from deferlp.fast.interior import POINT, Embedding
 from deferlp.fast.problem import Floats
 from deferlp.reference.arithmetic import Arithmetic
 from deferlp.reference.matrices import Matrix

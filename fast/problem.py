@@ -1,11 +1,14 @@
 """The float64 view of a model that every stage of the fast path takes and gives."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csc_array
+
+from deferlp.fast.columns import Columns
 
 if TYPE_CHECKING:
     from deferlp.model.lp import Model
@@ -45,6 +48,11 @@ class Problem:
             model.col_upper,
             model.sign * model.offset,
         )
+
+    @cached_property
+    def columns(self) -> Columns:
+        """The matrix, for the kernels."""
+        return Columns(self.matrix.shape[0], self.matrix.indptr, self.matrix.indices, self.matrix.data)
 
     def without_objective(self) -> "Problem":
         return replace(self, cost=np.zeros_like(self.cost), offset=0.0)

@@ -5,11 +5,10 @@ import time
 import numpy as np
 
 from deferlp.algorithm.stopping import Limits
-from deferlp.fast.attempts import Options, Outcome, conclusive
-from deferlp.fast.doubts import is_doubtful, second_opinion
-from deferlp.fast.factor import single_threaded_blas
-from deferlp.fast.judge import Judge
+from deferlp.fast.interior import Options, Outcome, conclusive, is_doubtful, second_opinion
+from deferlp.fast.newton import single_threaded_blas
 from deferlp.fast.problem import Problem
+from deferlp.fast.verdict import Judge
 from deferlp.model.lp import Model, find_crossing
 from deferlp.model.result import Result, Status
 
@@ -62,7 +61,7 @@ def settle(judge: Judge, options: Options, sign: int, limits: Limits) -> Outcome
 
 def at_vertex(judge: Judge, interior: Outcome, limits: Limits) -> Outcome:
     """An optimal basic solution, judged like any other; or else the interior point and why there is none."""
-    from deferlp.fast.crossover import crossover
+    from deferlp.fast.simplex import crossover
 
     vertex = crossover(judge.problem, interior.point.x, interior.point.row_duals, limits.deadline)
     if vertex.status is not Status.OPTIMAL:

@@ -5,14 +5,14 @@ import io
 import json
 import math
 
+from deferlp.model.findings import Findings, Real, Status
 from deferlp.model.output import FilePath, as_path, write_atomically
-from deferlp.model.result import Real, Result, Status
 
 FORMAT, VERSION = "deferlp-solution", 1
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
-def save(result: Result, path: FilePath) -> None:
+def save(result: Findings, path: FilePath) -> None:
     write_atomically(path, as_csv(result) if as_path(path).lower().endswith(".csv") else as_json(result))
 
 
@@ -23,7 +23,7 @@ def json_number(value: Real) -> float | str | None:
     return value if math.isfinite(value) else None
 
 
-def headline(result: Result) -> dict[str, object]:
+def headline(result: Findings) -> dict[str, object]:
     """Everything but the vectors, in JSON's types."""
     crossings = {"crossed_row": result.crossed_row, "crossed_column": result.crossed_column}
     return {
@@ -36,7 +36,7 @@ def headline(result: Result) -> dict[str, object]:
     }
 
 
-def as_json(result: Result) -> str:
+def as_json(result: Findings) -> str:
     document = {"format": FORMAT, "version": VERSION, **headline(result)}
     for key, entries in result.named._asdict().items():
         if key != "ray" or entries:
@@ -47,7 +47,7 @@ def as_json(result: Result) -> str:
     return json.dumps(document, indent=1, allow_nan=False) + "\n"
 
 
-def as_csv(result: Result) -> str:
+def as_csv(result: Findings) -> str:
     text, named = io.StringIO(), result.named
     row_ray, col_ray = (named.ray, {}) if result.status == Status.INFEASIBLE else ({}, named.ray)
     writer = csv.writer(text)

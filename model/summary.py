@@ -3,14 +3,14 @@
 from collections.abc import Iterable, Mapping
 
 from deferlp.model.errors import quoted
-from deferlp.model.result import Real, Result, Status
+from deferlp.model.findings import Findings, Real, Status
 
 SHOWN_ENTRIES = 10
 _LABEL_WIDTH = 12
 _WIDEST_NAME = 40
 
 
-def summary(result: Result) -> str:
+def summary(result: Findings) -> str:
     facts: dict[str, object] = {"status": result.status}
     if result.has_objective:
         remark = "" if result.status.is_verdict else " (of the best point found, which may be infeasible)"

@@ -14,7 +14,7 @@ from deferlp.certificate.pivots import pivot_to_proof
 from deferlp.certificate.program import Program
 from deferlp.certificate.proof import Proof
 from deferlp.certificate.search import certify
-from deferlp.fast.crossover.form import Place
+from deferlp.fast.simplex.form import Place
 from deferlp.model.exact import exact_numbers
 from deferlp.model.result import Status
 from support.enumeration import HAIR, by_enumeration, claimed, small_models

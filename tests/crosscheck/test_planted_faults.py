@@ -7,8 +7,8 @@ from deferlp.algorithm.protocol import Choice
 from deferlp.crosscheck.cases import cases
 from deferlp.crosscheck.findings import Check
 from deferlp.crosscheck.suite import check
-from deferlp.fast.embedding import Embedding
-from deferlp.fast.system import NewtonSystem
+from deferlp.fast.interior.embedding import Embedding
+from deferlp.fast.newton.system import NewtonSystem
 
 
 def scale(frame, direction, factor):

@@ -14,7 +14,7 @@ from deferlp.algorithm.stopping import Limits
 from deferlp.crosscheck.cases import FAMILIES, VARIANTS
 from deferlp.crosscheck.families import generate
 from deferlp.crosscheck.takeover import Takeover
-from deferlp.fast.attempts import Options, embed
+from deferlp.fast.interior.attempts import Options, embed
 from deferlp.fast.problem import Problem
 from deferlp.model.lp import Model
 from deferlp.reference.arithmetic import Arithmetic

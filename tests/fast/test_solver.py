@@ -7,7 +7,8 @@ import pytest
 import deferlp
 from deferlp import Method, Model, Neighbourhood
 from deferlp.algorithm.methods import METHODS
-from deferlp.fast import attempts, machine
+from deferlp.fast import machine
+from deferlp.fast.interior import attempts
 from support.verdicts import INF, assert_backed, planted
 
 TRAPS = Path(__file__).parents[1] / "traps"

@@ -3,7 +3,7 @@
 import numpy as np
 import scipy.sparse as sp
 
-from deferlp.fast.factor import Factor, analyse
+from deferlp.fast.newton.factor import Factor, analyse
 
 
 def scattered(size, per_row, seed=0):

@@ -1,0 +1,127 @@
+"""One run of the interior-point method, and the other ways to set it up when a run ends in trouble."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from deferlp.algorithm.loop import conclude
+from deferlp.algorithm.methods import DEFAULT_METHOD, METHODS, Method
+from deferlp.algorithm.records import Listener
+from deferlp.algorithm.stopping import STOPPAGES, Limits, status_after
+from deferlp.fast.interior.embedding import Embedding
+from deferlp.fast.machine import cores
+from deferlp.fast.newton import NewtonSystem, choose_elimination
+from deferlp.fast.prepare import prepared_from
+from deferlp.fast.problem import FAR_BOUND, Floats, Problem
+from deferlp.fast.verdict import Evidence, Judge, Point
+from deferlp.model.result import BasisStatus, Status
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    method: Method = METHODS[DEFAULT_METHOD]
+    tolerance: float = 1e-8
+    time_limit: float = math.inf
+    max_iterations: int = 1000
+    threads: int | None = None
+    """None for every core."""
+    presolve: bool = True
+    vertex: bool = False
+    listener: Listener | None = None
+    wrap: Callable[[Embedding], Embedding] | None = None
+    """Puts a stand-in between the loop and each frame, as the cross-check does."""
+
+
+class Setup(NamedTuple):
+    """Whatever the setup, the judge sees the user's own problem."""
+
+    presolve: bool = True
+    scaling_passes: int = 4
+    far_bounds: bool = True
+    flat_rays: bool = False
+
+
+SETUPS = (
+    Setup(),
+    Setup(presolve=False, far_bounds=False, flat_rays=True),
+    Setup(scaling_passes=0, flat_rays=True),
+)
+
+
+class Outcome(NamedTuple):
+    status: Status
+    point: Point
+    iterations: int = 0
+    ray: Floats | None = None
+    row_basis: tuple[BasisStatus, ...] | None = None
+    col_basis: tuple[BasisStatus, ...] | None = None
+
+
+def without_far_bounds(problem: Problem) -> Problem:
+    def lower(bounds: Floats, others: Floats) -> Floats:
+        return np.where((bounds <= -FAR_BOUND) & (bounds < others), -np.inf, bounds)
+
+    return replace(
+        problem,
+        row_lower=lower(problem.row_lower, problem.row_upper),
+        row_upper=-lower(-problem.row_upper, -problem.row_lower),
+        col_lower=lower(problem.col_lower, problem.col_upper),
+        col_upper=-lower(-problem.col_upper, -problem.col_lower),
+    )
+
+
+def embed(
+    problem: Problem, options: Options, sign: int = 1, deadline: float = math.inf, setup: Setup = SETUPS[0]
+) -> Embedding:
+    """The problem's embedding at its starting point. Objectives are reported times `sign`."""
+    prepared = prepared_from(
+        problem if setup.far_bounds else without_far_bounds(problem),
+        reduce=options.presolve and setup.presolve,
+        scaling_passes=setup.scaling_passes,
+    )
+    form = prepared.form
+    system = NewtonSystem(form.matrix, choose_elimination(form.matrix), options.threads or cores(), deadline)
+    frame = Embedding(form, system, Evidence(Judge(problem, options.tolerance), prepared, sign))
+    if setup.flat_rays:
+        frame.follow_flat_ray()
+    return options.wrap(frame) if options.wrap else frame
+
+
+def conclusive(judge: Judge, options: Options, sign: int, limits: Limits, done: int = 0) -> Outcome:
+    """Try each setup until one ends without trouble. Without a verdict, the best point of all is kept."""
+    points = []
+    for setup in SETUPS:
+        outcome = attempt(judge, options, sign, limits, setup, done)
+        done = outcome.iterations
+        points.append(outcome.point)
+        if outcome.status is not Status.NUMERICAL_TROUBLE:
+            break
+    if outcome.status.is_verdict:
+        return outcome
+    return outcome._replace(point=min(points, key=lambda point: point.error))
+
+
+def attempt(judge: Judge, options: Options, sign: int, limits: Limits, setup: Setup, done: int) -> Outcome:
+    problem = judge.problem
+
+    def without_objective() -> Embedding:
+        return embed(problem.without_objective(), options, 1, limits.deadline, setup)
+
+    try:
+        first = embed(problem, options, sign, limits.deadline, setup)
+    except STOPPAGES as stoppage:
+        return Outcome(status_after(stoppage), judge.origin(), done)
+    status, done, frame, improving = conclude(
+        first, without_objective, options.method, limits, options.listener, done
+    )
+    point, ray = frame.evidence.best_point(), None
+    if frame is not first:
+        point = judge.point(point.x, point.row_duals)
+    if status is Status.INFEASIBLE:
+        ray = frame.evidence.infeasibility(frame.evidence.best.y).values
+    if improving:
+        ray = improving.evidence.unboundedness(improving.evidence.best.x).values
+    return Outcome(status, point, done, ray)

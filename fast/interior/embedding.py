@@ -1,0 +1,184 @@
+"""The self-dual embedding with bounded variables (chapter 7) in float64: the protocol's `Frame`.
+
+For the standard form's bounds s·(x − β) ≥ 0, where s = ±1, the point (x, y, p, q, τ, κ) has the residuals
+
+    r_p = bτ − Ax,    r_k = p − s(x − βτ),    r_d = cτ − Aᵀy − Σ s·q,    r_g = κ − (bᵀy + Σ sβq − cᵀx).
+
+They shrink in step with the gap, which is all that the thesis's θ does, so θ is left out.
+"""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from deferlp.algorithm.neighbourhoods import Norm
+from deferlp.algorithm.protocol import Admissible, Assessment, Breakdown, Choice, Polynomial, Trial
+from deferlp.fast.columns import products
+from deferlp.fast.interior import _pairs as pairs
+from deferlp.fast.interior.flat_rays import contradictory_columns, contradictory_rows
+from deferlp.fast.interior.search import Search
+from deferlp.fast.interior.start import central_start
+from deferlp.fast.newton import NewtonSystem
+from deferlp.fast.prepare import StandardForm
+from deferlp.fast.problem import Floats
+from deferlp.fast.verdict import Evidence, Point
+
+POINT, TAU_COLUMN, AFFINE, CENTRING, *CORRECTION, CENTRALITY = range(8)
+"""The rows of the store."""
+
+ACCURACY = 1e-2
+"""A solve may leave this share of the point's own error, so that the residuals keep up with μ."""
+
+LOOSEST, ROUNDING = 1e-11, 1e-15
+"""The most and the least that is left, as shares of an equation's terms."""
+
+LARGE, LOOSEST_WHEN_LARGE = 3000, 1e-6
+"""With this many equations, refining the early steps further costs more than it is worth."""
+
+RAY_LEAD = 1e-6
+"""On a ray the dual objective leads the primal one by κ. With less than this share, there is no ray."""
+
+FAR_ALONG = 1e20
+
+
+class Embedding:
+    bits = 53
+
+    def __init__(self, form: StandardForm, system: NewtonSystem, evidence: Evidence) -> None:
+        self.form, self.system, self.evidence = form, system, evidence
+        width, height = form.matrix.width, form.matrix.height
+        self.store = pairs.Store(CENTRALITY + 1, len(form.lower), len(form.upper), width, height)
+        self.pairs = self.store.pairs
+        self.equations = pairs.Equations(
+            self.store,
+            form.cost,
+            form.rhs,
+            np.concatenate([form.lower, form.upper]),
+            np.concatenate([np.abs(form.col_scale), form.row_scale]),
+        )
+        self.solves_per_factorisation = system.solves_per_factorisation
+        self.p, self.q, self.x, self.y = self.parts(POINT)
+        self.rows, self.columns = np.empty((height, 2)), np.empty((width, 2))
+        self.targets = {lanes: np.zeros((self.pairs, lanes)) for lanes in (1, 4)}
+        self.blocks = {lanes: tuple(np.zeros((2, width + height, lanes))) for lanes in (1, 4)}
+        self.loosest = LOOSEST if width + height < LARGE else LOOSEST_WHEN_LARGE
+        self.softness, self.weights = np.empty((2, width + height))
+        self.store.vectors[POINT] = central_start(form, system)
+        self.update()
+
+    def parts(self, row: int) -> tuple[Floats, Floats, Floats, Floats]:
+        """Views of (p, τ), (q, κ), x and y in the point or in a direction."""
+        vector, count, width = self.store.vectors[row], self.pairs, self.form.matrix.width
+        return (
+            vector[:count],
+            vector[count : 2 * count],
+            vector[2 * count :][:width],
+            vector[2 * count :][width:],
+        )
+
+    def follow_flat_ray(self) -> None:
+        """If there is a ray that involves no bound, go so far along it that the first assessment sees it."""
+        evidence, far = self.evidence, FAR_ALONG * (1 + np.abs(self.store.vectors[POINT]).max())
+        y, x = contradictory_rows(self.form, self.system), contradictory_columns(self.form, self.system)
+        if evidence.infeasibility(y).error <= evidence.tolerance:
+            self.y[:] = far * y
+        elif evidence.unboundedness(x).error <= evidence.tolerance:
+            self.x[:] = far * x
+        self.update()
+
+    def update(self) -> None:
+        self.measured: Point | None = None
+        products(self.form.matrix, self.x, self.y, self.rows, self.columns)
+        self.mean, cost, gain, primal, dual, farkas, improving = self.equations.update(
+            self.rows, self.columns
+        )
+        tau = float(self.p[-1])
+        if not (0 < self.mean < math.inf and math.isfinite(cost + gain)):
+            raise Breakdown("the point is not positive and finite")
+        objective = cost / tau + self.form.offset
+        self.errors = Assessment(
+            objective,
+            primal,
+            dual,
+            gap=max(abs(cost - gain), self.mean * self.pairs / tau) / (tau * (1 + abs(objective))),
+            infeasibility=farkas if 0 < RAY_LEAD * gain < gain - cost else math.inf,
+            unboundedness=improving if 0 < -RAY_LEAD * cost < gain - cost else math.inf,
+        )
+
+    def number(self, value: Fraction) -> float:
+        return value.numerator / value.denominator
+
+    def estimate(self) -> Assessment:
+        return self.errors._replace(objective=self.evidence.sign * self.errors.objective)
+
+    def measure(self) -> Assessment:
+        self.measured = self.evidence.point(self.x, self.y, float(self.p[-1]))
+        return self.evidence.assess(self.measured, self.x, self.y, self.errors)
+
+    def remember(self) -> None:
+        self.evidence.remember(self.x, self.y, float(self.p[-1]), self.measured)
+
+    def distance(self, norm: Norm) -> float:
+        return self.distance_after((), 0.0, 0.0, norm)
+
+    def newton_step(self) -> Polynomial[int]:
+        errors, tau = self.errors, float(self.p[-1])
+        complementarity = self.mean * self.pairs / tau / (tau * (1 + abs(errors.objective)))
+        level = min(complementarity, errors.infeasibility, errors.unboundedness)
+        of_terms = max(min(ACCURACY * level, self.loosest), ROUNDING)
+        self.equations.weigh(of_terms, ACCURACY, ROUNDING, self.softness, self.weights)
+        self.system.factorise(self.equations.diagonal, self.softness)
+        self.equations.aim_newton(self.targets[4])
+        self.solve((1.0, 1.0, -1.0), (TAU_COLUMN, AFFINE, CENTRING))
+        return AFFINE, CENTRING
+
+    def product_corrector(self, step: Polynomial[int]) -> Polynomial[int]:
+        rows = tuple(CORRECTION[: 2 * len(step) - 1])
+        self.equations.aim_products(step, self.targets[1 if len(rows) == 1 else 4])
+        self.solve((), rows)
+        return rows
+
+    def centrality_corrector(
+        self, step: Polynomial[int], alpha: float, sigma: float, low: float, high: float
+    ) -> int:
+        self.equations.aim_box(step, alpha, sigma, low, high, self.targets[1])
+        self.solve((), (CENTRALITY,))
+        return CENTRALITY
+
+    def solve(self, shares: tuple[float, ...], rows: tuple[int, ...]) -> None:
+        """Newton solves into these rows of the store, for h in `targets` and η in `shares`, or else zero."""
+        lanes = 1 if len(rows) == 1 else 4
+        rhs, solution = self.blocks[lanes]
+        self.equations.eliminate(self.targets[lanes], shares, rhs)
+        self.system.solve(rhs, self.weights, solution)
+        self.equations.recover(self.targets[lanes], shares, solution, rows, TAU_COLUMN)
+
+    def combine(self, main: Polynomial[int], correction: Polynomial[int], weight: float) -> Polynomial[int]:
+        if weight == 0:
+            return main
+        for target, source in zip(main, correction, strict=False):
+            self.store.add(target, weight, source)
+        for row in correction[len(main) :]:
+            self.store.vectors[row] *= weight
+        return main + correction[len(main) :]
+
+    def search(
+        self,
+        main: Polynomial[int],
+        correction: Polynomial[int],
+        trials: Sequence[Trial],
+        admissible: Admissible,
+    ) -> Choice | None:
+        return Search(self.store, self.mean, main, correction).best(trials, admissible)
+
+    def boundary(self, step: Polynomial[int], sigma: float) -> float:
+        return pairs.boundary(self.store, step, sigma)
+
+    def distance_after(self, step: Polynomial[int], alpha: float, sigma: float, norm: Norm) -> float:
+        return Search(self.store, self.mean, step, ()).distance(alpha, 0.0, sigma, norm)
+
+    def move(self, step: Polynomial[int], alpha: float, sigma: float) -> None:
+        pairs.move(self.store, step, alpha, sigma)
+        self.update()

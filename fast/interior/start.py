@@ -1,0 +1,65 @@
+"""Step 0: a point on the central path of the embedding."""
+
+import math
+
+import numpy as np
+
+from deferlp.fast.newton import NewtonSystem
+from deferlp.fast.prepare import StandardForm
+from deferlp.fast.problem import FAR_BOUND, Floats
+
+OVERSHOOT = 1.5
+"""As in Mehrotra's start, slacks are all raised by this multiple of the most negative."""
+
+FAR = 1e3
+"""A slack this many times the typical one keeps its value, and its multiplier alone is moved."""
+
+LEAST_DUAL_SHARE = 1e-3
+"""Of the costs. Where they lie in the row space, the reduced costs are noise and give no scale."""
+
+
+def central_start(form: StandardForm, system: NewtonSystem) -> Floats:
+    """The least-squares point, made positive and with equal products, as [p, τ | q, κ | x | y]."""
+    x, y, z = least_squares(form, system)
+    lower, upper = len(form.lower), len(form.upper)
+    if lower == 0:
+        return np.concatenate([[1.0, 1.0], x, y])
+    p = np.concatenate([x[:lower] - form.lower, form.upper - x[:upper]])
+    q = np.concatenate([z[:upper] / 2, z[upper:lower], -z[:upper] / 2])
+    typical = shift(p, mean_size(x) + typical_bound(form))
+    p += typical
+    q += shift(q, max(mean_size(z), LEAST_DUAL_SHARE * mean_size(form.cost)))
+    far = p > FAR * typical
+    mean = math.exp(np.log(np.where(far, typical, p) * q).sum() / len(p))
+    p = np.where(far, p, np.sqrt(mean * p / q))
+    return np.concatenate([p, [1.0], mean / p, [mean], x, y])
+
+
+def least_squares(form: StandardForm, system: NewtonSystem) -> tuple[Floats, Floats, Floats]:
+    """The x with Ax = b that is nearest to the smallest x within bounds, and the y with the least c − Aᵀy."""
+    width, height = form.matrix.width, form.matrix.height
+    lower, upper = len(form.lower), len(form.upper)
+    smallest = np.zeros(width)
+    smallest[:lower] = np.maximum(form.lower, 0)
+    smallest[:upper] = np.minimum(smallest[:upper], form.upper)
+
+    rhs, solution = np.zeros((2, width + height, 4))
+    rhs[:width, 0], rhs[width:, 0], rhs[:width, 1] = -smallest, form.rhs, form.cost
+    system.factorise_unweighted(np.ones(width))
+    system.solve_regularised(rhs, np.zeros(width + height), solution)
+    return solution[:width, 0], solution[width:, 1], -solution[:width, 1]
+
+
+def mean_size(values: Floats) -> float:
+    return float(np.abs(values).sum()) / len(values)
+
+
+def typical_bound(form: StandardForm) -> float:
+    """The geometric mean of the nonzero bounds, times their share. Far ones are left out."""
+    bounds = np.concatenate([form.lower, form.upper])
+    logs = np.log(np.abs(bounds[(bounds != 0) & (np.abs(bounds) < FAR_BOUND)]))
+    return math.exp(logs.sum() / len(logs)) * len(logs) / len(bounds) if len(logs) else 0.0
+
+
+def shift(values: Floats, typical: float) -> float:
+    return OVERSHOOT * max(-float(values.min()), 0) + (typical or 1)

@@ -1,1 +1,0 @@
-"""The compiled loops of an iteration. They compute; the Python modules beside this folder decide."""

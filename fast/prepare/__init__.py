@@ -1,0 +1,7 @@
+"""Presolve, the standard form and scaling, each with its undo."""
+
+from deferlp.fast.prepare.prepared import Prepared, prepared_from
+from deferlp.fast.prepare.presolve import Presolved
+from deferlp.fast.prepare.standard import StandardForm
+
+__all__ = ["Prepared", "Presolved", "StandardForm", "prepared_from"]

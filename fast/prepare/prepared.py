@@ -1,0 +1,26 @@
+"""The whole way from the user's problem to the one that is iterated on, and back."""
+
+from typing import NamedTuple
+
+from deferlp.fast.prepare.presolve import ALL_RULES, Presolved, Rule, presolve
+from deferlp.fast.prepare.standard import StandardForm, standard_form
+from deferlp.fast.problem import Floats, Problem
+
+
+class Prepared(NamedTuple):
+    presolved: Presolved
+    form: StandardForm
+
+    def restore_point(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        return self.presolved.restore_point(self.form.restore_columns(x, 1.0), self.form.restore_rows(y))
+
+    def restore_multipliers(self, y: Floats) -> Floats:
+        return self.presolved.restore_multipliers(self.form.restore_rows(y))
+
+    def restore_direction(self, x: Floats) -> Floats:
+        return self.presolved.restore_direction(self.form.restore_columns(x, 0.0))
+
+
+def prepared_from(problem: Problem, *, reduce: bool, scaling_passes: int) -> Prepared:
+    presolved = presolve(problem, ALL_RULES if reduce else Rule(0))
+    return Prepared(presolved, standard_form(presolved.problem, scaling_passes))

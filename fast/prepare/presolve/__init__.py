@@ -1,0 +1,86 @@
+"""Presolve: a smaller problem with the same verdict and optimum, and the way back from its solutions."""
+
+from dataclasses import dataclass, field
+from enum import Flag, auto
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csc_array
+
+from deferlp.fast.prepare.presolve._kernel import Reduction
+from deferlp.fast.problem import Floats, Problem
+
+__all__ = ["ALL_RULES", "Presolved", "Removed", "Rule", "presolve"]
+
+
+class Rule(Flag):
+    """The reductions, which combine with `|`. The kernel numbers them in this order."""
+
+    EMPTY_ROW = auto()
+    SINGLETON_ROW = auto()
+    FORCING_ROW = auto()
+    REDUNDANT_ROW = auto()
+    DOMINATED_ROW = auto()
+    DUPLICATE_ROW = auto()
+    FIXED_COLUMN = auto()
+    EMPTY_COLUMN = auto()
+    FREE_SINGLETON = auto()
+    SLACK_COLUMN = auto()
+    DUAL_FIXING = auto()
+    DOMINATED_COLUMN = auto()
+    DUPLICATE_COLUMN = auto()
+    DOUBLETON_EQUATION = auto()
+    SUBSTITUTION = auto()
+
+
+ALL_RULES = ~Rule(0)
+
+
+class Removed(NamedTuple):
+    """What one rule took out. `bounds` counts inequalities that went while their row or column stayed."""
+
+    rows: int
+    columns: int
+    bounds: int
+
+
+@dataclass(frozen=True, eq=False)
+class Presolved:
+    """A reduced problem, which may have no rows or no columns, and the undoing of its reductions."""
+
+    problem: Problem
+    _reduction: Reduction = field(repr=False)
+
+    @property
+    def removed(self) -> dict[Rule, Removed]:
+        """What each rule removed."""
+        return {rule: Removed(*counts) for rule, counts in zip(Rule, self._reduction.removed(), strict=True)}
+
+    def restore_point(self, x: Floats, row_duals: Floats) -> tuple[Floats, Floats]:
+        """The original problem's point. A feasible one stays feasible, and its gap does not grow."""
+        return self._restore(x, row_duals, is_ray=False)
+
+    def restore_direction(self, ray: Floats) -> Floats:
+        """The original problem's improving direction of unboundedness."""
+        return self._restore(ray, np.zeros_like(self.problem.row_lower), is_ray=True)[0]
+
+    def restore_multipliers(self, ray: Floats) -> Floats:
+        """The original problem's Farkas multipliers: positive on rows' lower bounds, negative on upper."""
+        return self._restore(np.zeros_like(self.problem.cost), ray, is_ray=True)[1]
+
+    def _restore(self, x: Floats, row_duals: Floats, *, is_ray: bool) -> tuple[Floats, Floats]:
+        return self._reduction.restore(
+            np.ascontiguousarray(x, np.float64), np.ascontiguousarray(row_duals, np.float64), is_ray
+        )
+
+
+def presolve(problem: Problem, rules: Rule = ALL_RULES) -> Presolved:
+    """Reduce a problem. A row or column that shows it infeasible or unbounded stays, for the solver."""
+    matrix = problem.matrix
+    bounds = problem.row_lower, problem.row_upper, problem.col_lower, problem.col_upper
+    reduction = Reduction((matrix.indptr, matrix.indices, matrix.data, problem.cost, *bounds), rules.value)
+    starts, indices, values, cost, row_lower, row_upper, col_lower, col_upper = reduction.arrays
+    matrix = csc_array((values, indices, starts), shape=(len(row_lower), len(cost)))
+    matrix.has_canonical_format = True
+    offset = problem.offset + reduction.offset
+    return Presolved(Problem(cost, matrix, row_lower, row_upper, col_lower, col_upper, offset), reduction)

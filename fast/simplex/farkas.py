@@ -1,0 +1,57 @@
+"""From a ray that shows infeasibility to a basis with a row that shows it.
+
+Put each variable on the bound that the ray leans on, and add one column t that makes up the rows' shortfall.
+That point with t = 1, and the ray, are an optimal pair for minimising t. So the crossover applies to them.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csc_array, hstack
+
+from deferlp.fast.problem import Floats, Problem
+from deferlp.fast.simplex.form import Form, Place, Places
+from deferlp.fast.simplex.simplex import Ending, Simplex
+from deferlp.model.result import Status
+
+_NOISE = 1e-9
+"""A column's multiplier below this share of its terms is taken for zero."""
+
+
+def conflicting_basis(
+    problem: Problem, ray: Floats, watch: Callable[[int], None]
+) -> tuple[Places, Ending] | None:
+    """A basis and its variable that cannot be mended, or None if the ray leads to no conflict."""
+    weights = -np.asarray(problem.matrix.T @ ray)
+    weights[np.abs(weights) < _NOISE * (abs(problem.matrix).T @ np.abs(ray))] = 0
+    x = _leaned_on(weights, problem.col_lower, problem.col_upper, np.zeros(len(weights)))
+    activity = np.asarray(problem.matrix @ x)
+    shortfall = _leaned_on(ray, problem.row_lower, problem.row_upper, activity) - activity
+    if not 0 < (gain := float(shortfall @ ray)) < np.inf:
+        return None
+    simplex = Simplex(Form.of(_with_column(problem, shortfall)), watch)
+    simplex.start_at_point(np.append(x, 1), ray / gain)
+    is_optimal, t = simplex.optimise().status == Status.OPTIMAL, len(x)
+    places = simplex.places()
+    if not (is_optimal and places[t] == Place.BASIC and simplex.x[t] > 0):
+        return None
+    # Any variable with a reduced cost can take the place of t, and its row is then the same ray.
+    places, heir = np.delete(places, t), int(np.argmax(np.abs(np.delete(simplex.reduced, t))))
+    places[heir] = Place.BASIC
+    return places, Ending(Status.INFEASIBLE, heir)
+
+
+def _leaned_on(weights: Floats, lower: Floats, upper: Floats, otherwise: Floats) -> Floats:
+    bounds = np.where(weights > 0, lower, upper)
+    return np.where((weights != 0) & np.isfinite(bounds), bounds, np.clip(otherwise, lower, upper))
+
+
+def _with_column(problem: Problem, column: Floats) -> Problem:
+    return replace(
+        problem,
+        cost=np.append(np.zeros_like(problem.cost), 1),
+        matrix=csc_array(hstack([problem.matrix, csc_array(column[:, None])])),
+        col_lower=np.append(problem.col_lower, 0),
+        col_upper=np.append(problem.col_upper, np.inf),
+    )

@@ -1,0 +1,12 @@
+from deferlp.fast.problem import Floats
+
+def bound_errors(
+    values: Floats,
+    value_sizes: Floats,
+    multipliers: Floats,
+    multiplier_sizes: Floats,
+    lower: Floats,
+    upper: Floats,
+    rounding: float,
+    negligible: float,
+) -> tuple[float, float, float, float]: ...

@@ -1,0 +1,59 @@
+"""Carries an iterate back through the scaling and the presolve, to be judged on the user's problem."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from deferlp.algorithm.protocol import Assessment
+from deferlp.algorithm.stopping import NEAR
+from deferlp.fast.prepare import Prepared
+from deferlp.fast.problem import Floats
+from deferlp.fast.verdict.judge import Judge, Point, Ray
+
+DISAGREEMENT = 1e3
+"""Terms that presolve removed can be so large that they hide a violation in the user's row. So a residual
+counts as no smaller than that of the presolved problem over this."""
+
+
+class Iterate(NamedTuple):
+    x: Floats
+    y: Floats
+    tau: float
+
+
+class Evidence:
+    def __init__(self, judge: Judge, prepared: Prepared, sign: int) -> None:
+        self.judge, self.prepared, self.sign = judge, prepared, sign
+        self.tolerance, matrix = judge.tolerance, prepared.form.matrix
+        self.best = Iterate(np.zeros(matrix.width), np.zeros(matrix.height), 1.0)
+        self.best_measured: Point | None = None
+
+    def remember(self, x: Floats, y: Floats, tau: float, measured: Point | None) -> None:
+        self.best = Iterate(x.copy(), y.copy(), tau)
+        self.best_measured = measured
+
+    def point(self, x: Floats, y: Floats, tau: float) -> Point:
+        return self.judge.point(*self.prepared.restore_point(x / tau, y / tau))
+
+    def best_point(self) -> Point:
+        return self.best_measured or self.point(*self.best)
+
+    def infeasibility(self, y: Floats) -> Ray:
+        return self.judge.infeasibility(self.prepared.restore_multipliers(y))
+
+    def unboundedness(self, x: Floats) -> Ray:
+        return self.judge.unboundedness(self.prepared.restore_direction(x))
+
+    def assess(self, point: Point, x: Floats, y: Floats, estimate: Assessment) -> Assessment:
+        """A ray is measured only if its estimate is near the tolerance; otherwise that estimate stands."""
+        near = NEAR * self.tolerance
+        infeasibility, unboundedness = estimate.infeasibility, estimate.unboundedness
+        primal, dual, gap = point.residuals
+        return Assessment(
+            self.sign * point.objective,
+            max(primal, estimate.primal / DISAGREEMENT),
+            max(dual, estimate.dual / DISAGREEMENT),
+            gap,
+            infeasibility=self.infeasibility(y).error if infeasibility <= near else infeasibility,
+            unboundedness=self.unboundedness(x).error if unboundedness <= near else unboundedness,
+        )

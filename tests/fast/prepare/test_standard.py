@@ -1,0 +1,34 @@
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+import deferlp
+from deferlp.fast.prepare.standard import standard_form
+from deferlp.fast.problem import Problem
+from support.verdicts import planted
+
+
+def dense(form):
+    matrix = form.matrix
+    return sp.csc_array((matrix.data, matrix.indices, matrix.indptr), (matrix.height, matrix.width)).toarray()
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_feasible_point_keeps_its_feasibility_and_cost(seed):
+    model, _ = planted(seed)
+    x = deferlp.solve(model).x
+    form = standard_form(Problem.of(model), 4)
+    scaled = np.r_[x, model.A @ x][form.columns] / form.col_scale
+    assert dense(form) @ scaled == pytest.approx(form.rhs, abs=1e-5)
+    assert (scaled[: len(form.lower)] >= form.lower - 1e-5).all()
+    assert (scaled[: len(form.upper)] <= form.upper + 1e-5).all()
+    assert form.cost @ scaled + form.offset == pytest.approx(model.c @ x)
+    assert np.array_equal(form.restore_columns(scaled, 1.0), x)
+
+
+def test_scaling_undoes_a_bad_one_by_powers_of_two():
+    rng = np.random.default_rng(0)
+    matrix = rng.uniform(1, 2, (6, 9)) * 10 ** rng.uniform(-6, 6, (6, 1)) * 10 ** rng.uniform(-6, 6, 9)
+    form = standard_form(Problem.of(deferlp.Model(np.ones(9), matrix, 1, 1)), 4)
+    assert dense(form).max() / dense(form).min() < 16
+    assert (np.frexp(np.r_[form.row_scale, form.col_scale])[0] == 0.5).all()

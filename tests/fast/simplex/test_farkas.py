@@ -1,0 +1,29 @@
+import numpy as np
+import pytest
+
+from deferlp import Model, solve
+from deferlp.fast.problem import Problem
+from deferlp.fast.simplex.farkas import conflicting_basis
+from deferlp.fast.simplex.form import Place
+from deferlp.model.result import Status
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_named_variable_is_violated_and_its_row_is_a_farkas_ray(seed):
+    random = np.random.default_rng(seed)
+    a = random.integers(-3, 4, (30, 12))
+    model = Model(np.ones(12), a, random.integers(1, 5, 30), None, -5, 5)
+    problem = Problem.of(model)
+    places, ending = conflicting_basis(problem, solve(model).ray, lambda pivots: None)
+    assert ending.status == Status.INFEASIBLE
+    matrix, basic = np.hstack([a, -np.eye(30)]), np.flatnonzero(places == Place.BASIC)
+    row = np.linalg.solve(matrix[:, basic], matrix)[list(basic).index(ending.variable)]
+    y = row[12:] * np.sign(row[12:].sum())
+    assert y.min() > -1e-9
+    assert y @ model.row_lower - 5 * np.abs(a.T @ y).sum() > 1e-6
+
+
+@pytest.mark.parametrize("ray", [[0.0, 0.0], [1.0, 0.0], [-1.0, 5.0], [np.nan, 1.0]])
+def test_no_ray_leads_to_a_conflict_in_a_feasible_problem(ray):
+    problem = Problem.of(Model([1, 1], [[1, 2], [3, 1]], 1))
+    assert conflicting_basis(problem, np.array(ray), lambda pivots: None) is None

@@ -1,0 +1,138 @@
+import time
+
+import numpy as np
+import pytest
+from scipy.optimize import linprog
+from scipy.sparse import csc_array, random_array
+
+from deferlp.fast.problem import Problem
+from deferlp.fast.simplex import crossover, vertex
+from deferlp.fast.simplex.form import Form
+from deferlp.fast.simplex.simplex import Simplex
+from deferlp.model.lp import Model
+from deferlp.model.result import BasisStatus, Status
+
+
+def planted(seed, rows=30, columns=60, spread=0):
+    """A problem with a known optimal pair in the middle of a face, degenerate on both sides."""
+    random = np.random.default_rng(seed)
+    a = random_array((rows, columns), density=min(1, 5 / rows), rng=random).toarray()
+    a = np.ceil(4 * a) * random.choice([-1, 1], a.shape)
+    a[-1] = a[0] + a[1 % rows]
+    a *= 10.0 ** random.integers(-spread, spread + 1, (rows, 1))
+    x = random.integers(-3, 4, columns).astype(float)
+    values = np.concatenate([x, a @ x])
+    size = np.concatenate([np.ones(columns), np.abs(a).max(axis=1, initial=1e-3)])
+    duals = random.choice([-2.0, 0, 1], rows + columns, p=random.dirichlet([2, 2, 2])) / size
+    slack = size * random.choice([1, 5, np.inf], (2, rows + columns))
+    lower, upper = (
+        values - (duals <= 0) * np.nan_to_num(slack[0]),
+        values + (duals >= 0) * np.nan_to_num(slack[1]),
+    )
+    lower[lower < -1e300], upper[upper > 1e300] = -np.inf, np.inf
+    fixed = random.random(rows + columns) < 0.15
+    lower[fixed] = upper[fixed] = values[fixed]
+    y = duals[columns:]
+    bounds = lower[columns:], upper[columns:], lower[:columns], upper[:columns]
+    return Problem(a.T @ y + duals[:columns], csc_array(a), *bounds), x, y
+
+
+def assert_optimal_vertex(problem, found):
+    assert found.status == Status.OPTIMAL
+    a = problem.matrix.toarray()
+    status = np.array(found.col_basis + found.row_basis)
+    z = np.concatenate([found.x, a @ found.x])
+    reduced = np.concatenate([problem.cost - a.T @ found.row_duals, found.row_duals])
+    lower = np.concatenate([problem.col_lower, problem.row_lower])
+    upper = np.concatenate([problem.col_upper, problem.row_upper])
+    size = np.concatenate([np.ones(a.shape[1]), np.abs(a).max(axis=1, initial=1e-3)])
+    basic = np.hstack([a / size[a.shape[1] :, None], -np.eye(len(a))])[:, status == BasisStatus.BASIC]
+    assert basic.shape == (len(a), len(a))
+    assert len(a) == 0 or np.linalg.matrix_rank(basic) == len(a)
+    assert (np.maximum(lower - z, z - upper) < 1e-7 * size).all()
+    for place, value in (BasisStatus.LOWER, lower), (BasisStatus.UPPER, upper), (BasisStatus.ZERO, 0 * z):
+        assert (np.abs(z - value) < 1e-7 * size)[status == place].all()
+    assert ((reduced * size)[status != BasisStatus.UPPER] > -1e-7).all()
+    assert ((reduced * size)[status != BasisStatus.LOWER] < 1e-7).all()
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_middle_of_a_face_leads_to_an_optimal_vertex(seed):
+    problem, x, y = planted(seed, spread=seed % 4)
+    assert_optimal_vertex(problem, crossover(problem, x, y))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_pushes_alone_reach_an_optimal_basis_from_an_optimal_pair(seed):
+    problem, x, y = planted(seed)
+    simplex = Simplex(Form.of(problem), lambda pivots: None)
+    simplex.start_at_point(x, y)
+    pushed = simplex.pivots
+    assert simplex.optimise().status == Status.OPTIMAL
+    assert simplex.pivots == pushed
+
+
+@pytest.mark.parametrize("start", [0.0, 1e200, np.nan, -np.inf])
+@pytest.mark.parametrize("seed", range(6))
+def test_a_useless_start_still_ends_at_the_optimum(seed, start):
+    problem, x, y = planted(seed)
+    assert_optimal_vertex(problem, crossover(problem, np.full_like(x, start), np.full_like(y, start)))
+
+
+def test_a_basis_that_fills_in_is_finished_densely():
+    problem, x, y = planted(3, rows=400, columns=600)
+    assert_optimal_vertex(problem, crossover(problem, x + 0.3, 0 * y))
+
+
+def test_an_assignment_problem_gets_a_permutation_from_the_uniform_point():
+    n = 25
+    a = np.vstack([np.kron(np.eye(n), np.ones(n)), np.kron(np.ones(n), np.eye(n))])
+    problem = Problem.of(Model(np.ones(n * n), a, 1, 1))
+    found = crossover(problem, np.full(n * n, 1 / n), np.full(2 * n, 0.5))
+    assert_optimal_vertex(problem, found)
+    assert np.sort(found.x) == pytest.approx([0] * (n * n - n) + [1] * n)
+
+
+def test_degenerate_covering_from_a_cold_start_agrees_with_scipy():
+    a = (np.random.default_rng(1).random((120, 300)) < 0.04).astype(float)
+    problem = Problem.of(Model(np.ones(300), a, 1))
+    found = crossover(problem, np.zeros(300), np.zeros(120))
+    assert_optimal_vertex(problem, found)
+    assert found.x.sum() == pytest.approx(linprog(np.ones(300), -a, -np.ones(120)).fun)
+
+
+def test_a_free_column_enters_the_basis_when_a_row_can_stop_it():
+    found = crossover(Problem.of(Model([0, 0], [[1, 0]], -1, 1, None)), np.zeros(2), np.zeros(1))
+    assert found.col_basis == (BasisStatus.BASIC, BasisStatus.ZERO)
+    assert abs(found.x[0]) == 1
+
+
+@pytest.mark.parametrize(
+    "model",
+    [Model([1, -1], col_upper=2), Model([], np.zeros((2, 0)), -1, 1), Model([]), Model([1], [[0]], 0, 0)],
+    ids=["no rows", "no columns", "nothing", "empty row"],
+)
+def test_empty_shapes(model):
+    problem = Problem.of(model)
+    assert_optimal_vertex(problem, crossover(problem, np.ones(model.shape[1]), np.zeros(model.shape[0])))
+
+
+@pytest.mark.parametrize("model", [Model([-1], [[1]], 0), Model([1], [[1]], None, -1)])
+def test_a_problem_without_an_optimum_gets_no_verdict(model):
+    found = crossover(Problem.of(model), np.ones(1), np.zeros(1))
+    assert (found.status, found.col_basis) == (Status.NUMERICAL_TROUBLE, None)
+
+
+def test_a_past_deadline_returns_the_start():
+    problem, x, y = planted(0)
+    found = crossover(problem, x, y, time.perf_counter() - 1)
+    assert (found.status, found.row_basis) == (Status.TIME_LIMIT, None)
+    assert found.x is x
+
+
+def test_ctrl_c_returns_the_start(monkeypatch):
+    def interrupt(pivots):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(vertex, "stop_at", lambda deadline: interrupt)
+    assert crossover(*planted(0)).status == Status.INTERRUPTED
