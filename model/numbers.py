@@ -87,8 +87,10 @@ class Numbers:
     floats: Floats
     """Each number, rounded."""
     originals: NDArray[np.object_] | None = None
-    """Where a float may not mean its number, a `Fraction` or a literal; elsewhere None. A file can have
-    millions of long literals, and they are parsed only when somebody asks for exact values."""
+    """Where a float may not mean its number, a `Fraction` or a literal; elsewhere None."""
+    digits: NDArray[np.uint64] | None = None
+    """Where the number is a decimal of 16 to 19 significant digits, those; elsewhere 0. Its float tells the
+    sign and the power of ten. A file can have millions, and they become rationals only on demand."""
 
     @classmethod
     def of(cls, values: NDArray[Any], place: Callable[[int], str], none: float | None = None) -> "Numbers":
@@ -114,13 +116,16 @@ class Numbers:
     @cached_property
     def exceptions(self) -> Mapping[int, Fraction]:
         """By position, the numbers that differ from what their float means."""
-        positions = [] if self.originals is None else np.flatnonzero(self.originals).tolist()
+        marks = [np.flatnonzero(part) for part in (self.originals, self.digits) if part is not None]
+        positions = np.concatenate(marks).tolist() if marks else []
         return {index: value for index in positions if isinstance(value := self[index], Fraction)}
 
     def __len__(self) -> int:
         return len(self.floats)
 
     def __getitem__(self, index: int) -> Number:
+        if self.digits is not None and (digits := int(self.digits[index])):
+            return _with_digits(float(self.floats[index]), digits)
         original = None if self.originals is None else self.originals[index]
         if isinstance(original, str):
             return _parse(original)
@@ -144,17 +149,19 @@ class Numbers:
 
     def take(self, positions: NDArray[np.integer[Any]]) -> "Numbers":
         """The numbers at these positions, in their order."""
-        return Numbers(self.floats[positions], None if self.originals is None else self.originals[positions])
+        originals = None if self.originals is None else self.originals[positions]
+        return Numbers(
+            self.floats[positions], originals, None if self.digits is None else self.digits[positions]
+        )
 
     def placed(self, positions: NDArray[np.integer[Any]], values: "Numbers") -> "Numbers":
         """A copy with these values at these distinct positions."""
         floats = self.floats.copy()
         floats[positions] = values.floats
-        if self.originals is None and values.originals is None:
-            return Numbers(floats)
-        originals = np.full(len(self), None) if self.originals is None else self.originals.copy()
-        originals[positions] = values.originals
-        return Numbers(floats, originals)
+        originals = _placed(self.originals, len(self), positions, values.originals, None)
+        return Numbers(
+            floats, originals, _placed(self.digits, len(self), positions, values.digits, np.uint64(0))
+        )
 
     def replaced(self, changes: Mapping[int, Number]) -> "Numbers":
         """A copy with other numbers at some positions."""
@@ -164,6 +171,29 @@ class Numbers:
         positions = np.arange(len(self) + len(others))
         both = Numbers(np.zeros(len(positions))).placed(positions[: len(self)], self)
         return both.placed(positions[len(self) :], others)
+
+
+def _placed(
+    old: NDArray[Any] | None,
+    size: int,
+    positions: NDArray[np.integer[Any]],
+    new: NDArray[Any] | None,
+    blank: object,
+) -> NDArray[Any] | None:
+    """A copy of `old` with `new` at the positions, where None stands for an array of blanks."""
+    if old is None and new is None:
+        return None
+    merged = np.full(size, blank) if old is None else old.copy()
+    merged[positions] = blank if new is None else new
+    return merged
+
+
+@lru_cache(maxsize=_REMEMBERED_LITERALS)
+def _with_digits(rounded: float, digits: int) -> Number:
+    """The decimal with these digits that rounds to the float."""
+    power = round(math.log10(abs(rounded)) - math.log10(digits))
+    decimal = Decimal(f"{digits if rounded > 0 else -digits}e{power}")
+    return rounded if decimal == Decimal(repr(rounded)) else Fraction(decimal)
 
 
 @lru_cache(maxsize=_REMEMBERED_LITERALS)

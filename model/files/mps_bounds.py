@@ -6,8 +6,9 @@ import numpy as np
 
 from deferlp.model.errors import quoted
 from deferlp.model.files import rules
-from deferlp.model.files.mps_lines import Flags, Integers, Lines, Vocabulary
+from deferlp.model.files.mps_lines import Lines
 from deferlp.model.files.rules import Doubts
+from deferlp.model.files.vocabulary import Flags, Integers, Vocabulary
 from deferlp.model.numbers import Numbers
 
 # What a type of bound does, as bits.

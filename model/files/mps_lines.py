@@ -1,20 +1,14 @@
 """An MPS file as sections of lines, with each word numbered, so that NumPy treats a section at once."""
 
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from deferlp.model.errors import quoted
 from deferlp.model.files import rules
+from deferlp.model.files.mps_scanner import scan
 from deferlp.model.files.rules import Doubts, Fault
-from deferlp.model.files.scanner import evaluate, scan
-from deferlp.model.numbers import Floats, Number, Numbers
-
-Integers: TypeAlias = NDArray[np.integer[Any]]
-Flags: TypeAlias = NDArray[np.bool_]
+from deferlp.model.files.vocabulary import Flags, Integers, Vocabulary
 
 _LINEAR_SECTIONS = {
     **{name: name for name in ("NAME", "OBJSENSE", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS")},
@@ -34,72 +28,6 @@ _OTHER_SECTIONS = {
     **dict.fromkeys(("USERCUTS", "MODELCUTS", "DELAYEDROWS"), "pools of cuts"),
 }
 KEYWORDS = dict.fromkeys(_LINEAR_SECTIONS | _OTHER_SECTIONS, 1)
-
-
-@dataclass(frozen=True)
-class Vocabulary:
-    """The distinct words of a file. The first is the empty word."""
-
-    words: list[str]
-    floats: Floats
-    """The value of each word that is a short decimal, and NaN for the others."""
-    literals: NDArray[np.object_] | None
-    """The words with more digits than a float is sure to keep, and None for the others."""
-
-    @classmethod
-    def of(cls, words: list[str]) -> "Vocabulary":
-        floats, is_long = evaluate(words)
-        if not is_long.any():
-            return cls(words, floats, None)
-        literals = np.array(words, dtype=object)
-        literals[~is_long] = None
-        return cls(words, floats, literals)
-
-    def classify(self, words: Integers, kinds: Mapping[str, int]) -> Integers:
-        """The kind of each word, whatever its letter case, or 0."""
-        table = np.zeros(len(self.words), dtype=np.int8)
-        table[words] = 1
-        for word in np.flatnonzero(table).tolist():
-            table[word] = kinds.get(self.words[word].upper(), 0)
-        return table[words]
-
-    def numbering(self, words: Integers) -> Integers:
-        """For each word of the file, its first position among these, or -1."""
-        table = np.full(len(self.words), -1, dtype=np.int32)
-        table[words[::-1]] = np.arange(len(words), dtype=np.int32)[::-1]
-        return table
-
-    def names(self, words: Integers, lines: Integers) -> list[str]:
-        names = [self.words[word] for word in words.tolist()]
-        if names:
-            longest = max(names, key=len)
-            rules.check_name(longest, lines[names.index(longest)])
-        return names
-
-    def coefficients(self, words: Integers, lines: Integers) -> Numbers:
-        unusual = np.flatnonzero(np.isnan(self.floats[words]))
-        return self._numbers(words, unusual, lambda word, at: rules.coefficient(word, lines[at]))
-
-    def bounds(self, words: Integers, side: int, lines: Integers, doubts: Doubts) -> Numbers:
-        unusual = np.flatnonzero(~(side * self.floats[words] < rules.INFINITE_BOUND))
-        return self._numbers(words, unusual, lambda word, at: rules.bound(word, side, lines[at], doubts))
-
-    def _numbers(self, words: Integers, unusual: Integers, parse: Callable[[str, int], Number]) -> Numbers:
-        """The words' numbers, where `parse` gives or refuses those at the unusual positions."""
-        numbers = Numbers(self.floats[words], None if self.literals is None else self.literals[words])
-        if not len(unusual):
-            return numbers
-        parsed: dict[int, Number] = {}
-        for position, word in zip(unusual.tolist(), words[unusual].tolist(), strict=True):
-            if word not in parsed:
-                parsed[word] = parse(self.words[word], position)
-        return numbers.placed(unusual, Numbers.from_list([parsed[word] for word in words[unusual].tolist()]))
-
-    def refuse(self, faults: Flags, lines: Integers, cause: str, words: Integers) -> None:
-        """Raise at the first fault, with its word in the message."""
-        if faults.any():
-            first = faults.argmax()
-            raise Fault(cause.format(quoted(self.words[words[first]])), lines[first])
 
 
 @dataclass(frozen=True)
@@ -138,9 +66,8 @@ class Sections:
 
 def split_sections(text: bytes, fixed: bool, doubts: Doubts) -> Sections:
     words, *table = scan(text, fixed)
-    vocabulary, lines = Vocabulary.of(words), Lines(*table)
-    if b"$" in text or b"*" in text:
-        lines = _without_comments(vocabulary, lines, doubts)
+    vocabulary = Vocabulary.of(words)
+    lines = _without_comments(vocabulary, Lines(*table), doubts)
     headers = _find_headers(vocabulary, lines)
     if not len(lines):
         raise Fault("the file holds no model")
@@ -175,19 +102,19 @@ def split_sections(text: bytes, fixed: bool, doubts: Doubts) -> Sections:
 
 def _without_comments(vocabulary: Vocabulary, lines: Lines, doubts: Doubts) -> Lines:
     """Remove the comments that do not have `*` in the first column. Names may start with `$` or `*` too."""
-    initials = np.array(vocabulary.words, dtype="U1")
-    is_mark = (initials == "$") | (initials == "*")
+    initials, sizes = vocabulary.words.outlines()
+    is_mark = (initials == ord("$")) | (initials == ord("*"))
     if not is_mark.any():
         return lines
-    is_lone = is_mark & (np.array(vocabulary.words, dtype="U2") == initials)
+    is_lone = is_mark & (sizes == 1)
     first = lines.words[:, 0]
-    holds_data = (lines.counts > 2) & ~np.isnan(vocabulary.floats[lines.words[:, 2]])
+    holds_data = (lines.counts > 2) & vocabulary.are_decimals(lines.words[:, 2])
     lines = lines[holds_data | ~(is_lone[first] | (is_mark[first] & (lines.indents == 0)))]
     is_mark[lines.words[:, :2]] = False
     marks = is_mark[lines.words[:, 2:]]
     is_cut = marks.any(axis=1)
     counts = np.where(is_cut, marks.argmax(axis=1) + 2, lines.counts)
-    if (is_starred := is_cut & (initials[lines.word_at(counts)] == "*")).any():
+    if (is_starred := is_cut & (initials[lines.word_at(counts)] == ord("*"))).any():
         doubts.add(
             "the text from * to the line's end is taken as a comment", lines.numbers[is_starred.argmax()]
         )

@@ -10,8 +10,9 @@ from deferlp.model.arrays import Entries
 from deferlp.model.errors import quoted
 from deferlp.model.files import rules
 from deferlp.model.files.mps_bounds import read_bounds
-from deferlp.model.files.mps_lines import Flags, Integers, Lines, Sections, Vocabulary, split_sections
+from deferlp.model.files.mps_lines import Lines, Sections, split_sections
 from deferlp.model.files.rules import Doubts, Fault
+from deferlp.model.files.vocabulary import Flags, Integers, Vocabulary
 from deferlp.model.lp import SENSES, Model
 from deferlp.model.numbers import Number, Numbers
 
@@ -141,7 +142,7 @@ def _remove_markers(vocabulary: Vocabulary, lines: Lines) -> tuple[Lines, Flags]
     """The lines of COLUMNS that hold data, and which of them lie between integer markers."""
     marked, is_data = np.zeros(len(lines), dtype=np.bool_), np.ones(len(lines), dtype=np.bool_)
     opened = None
-    for index in np.flatnonzero(np.isnan(vocabulary.floats[lines.word_at(lines.counts - 1)])).tolist():
+    for index in np.flatnonzero(~vocabulary.are_decimals(lines.word_at(lines.counts - 1))).tolist():
         words = [vocabulary.words[word] for word in lines.words[index, : lines.counts[index]]]
         label, kind = (word.strip("'\"").upper() for word in ["", *words][-2:])
         if label != "MARKER" or not kind.isalpha():

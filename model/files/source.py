@@ -9,6 +9,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import BinaryIO
 
+import numpy as np
+
 from deferlp.model.files.rules import Doubts, Fault
 
 MAX_BYTES = 2**30
@@ -76,15 +78,15 @@ def _decode(data: bytes, doubts: Doubts) -> str:
 def _read_within_limits(file: BinaryIO) -> bytes:
     if not file.seekable():
         file = io.BytesIO(b"".join(_measured(file)))
-    kept: list[bytes] = []
-    size = 0
+    kept, size = io.BytesIO(), 0
     for chunk in _measured(_decompressed(file)):
         size += len(chunk)
         if size <= _TRUSTED_BYTES:
-            kept.append(chunk)
+            kept.write(chunk)
     if size > _TRUSTED_BYTES:
-        kept = list(_measured(_decompressed(file)))
-    return b"".join(kept)
+        kept.close()
+        return _decompressed(file).read(size)
+    return kept.getvalue()
 
 
 def _decompressed(file: BinaryIO) -> BinaryIO:
@@ -111,7 +113,8 @@ def _measured(stream: BinaryIO) -> Iterator[bytes]:
         if line_length > MAX_LINE_BYTES:
             raise Fault(f"the line is longer than the limit of {MAX_LINE_BYTES >> 20} MiB", lines + 1)
         if first >= 0:
-            lines, line_length = lines + chunk.count(ending), len(chunk) - last - 1
+            lines += int(np.count_nonzero(np.frombuffer(chunk, dtype=np.uint8) == ending[0]))
+            line_length = len(chunk) - last - 1
         if size > MAX_BYTES:
             raise Fault(f"the text is larger than the limit of {MAX_BYTES >> 20:,} MiB")
         if lines > MAX_LINES:

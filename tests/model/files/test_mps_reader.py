@@ -79,7 +79,9 @@ def test_a_literal_means_exactly_its_decimal():
     random = Random(0)
     floats = [random.uniform(-10, 10) * 10.0 ** random.randint(-325, 300) for _ in range(300)]
     literals = [
-        format(value, spec) for value in floats for spec in ("", ".3e", ".15g", ".16g", ".17g", ".30E")
+        format(value, spec)
+        for value in floats
+        for spec in ("", ".3e", ".15g", ".16g", ".17g", ".19g", ".30E")
     ]
     literals += [
         "-0",
@@ -88,12 +90,17 @@ def test_a_literal_means_exactly_its_decimal():
         "5.",
         "1e-400",
         "9007199254740993",
+        "9999999999999999999",
+        "18446744073709551617",
+        "-0.99999999999999999",
+        "1.0000000000000001D+23",
+        "0." + "3" * 120,
         "0." + "0" * 30 + "1",
         "1" + "0" * 50,
     ]
     columns = "".join(f" x{index} obj {literal}\n" for index, literal in enumerate(literals))
     model = read_text(f"ROWS\n N obj\nCOLUMNS\n{columns}ENDATA")
-    assert exact_numbers(model).c == [Fraction(literal) for literal in literals]
+    assert exact_numbers(model).c == [Fraction(literal.replace("D", "E")) for literal in literals]
     assert model == model.replace(c=literals)
 
 

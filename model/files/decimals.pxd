@@ -1,0 +1,73 @@
+"""From the text of a decimal to its float, and to the digits that the float may have lost."""
+
+from libc.math cimport NAN
+from libc.stdint cimport int32_t, uint64_t
+from libc.stdlib cimport strtod
+
+cdef enum:
+    LONGEST_LITERAL = 100  # Longer ones are left to the caller.
+    SAFE_DIGITS = 15  # A decimal of this many digits is the shortest that rounds to its float.
+    PACKED_DIGITS = 19  # This many fit in 64 bits.
+    EXACT_POWERS = 22  # Powers of ten up to this one are floats.
+
+
+cdef struct Decimal:
+    double value  # NaN unless the text is a decimal of a size at which float64 has all its digits
+    uint64_t digits  # The significant digits if there are more than SAFE_DIGITS and they fit, and else 0
+    bint is_longer  # Whether they do not fit
+
+
+cdef inline double rounded(char* figures, int count, uint64_t digits, int power) noexcept:
+    """The float nearest to figures × 10^power, where `figures` has room for an exponent."""
+    cdef double scale = 1
+    cdef int size = -power if power < 0 else power, place
+    if count <= SAFE_DIGITS and size <= EXACT_POWERS:
+        # Both numbers are floats, so there is one rounding.
+        for place in range(size):
+            scale *= 10
+        return digits / scale if power < 0 else digits * scale
+    # Without a point in it, the text means the same to strtod in every locale.
+    figures[count], figures[count + 1], figures[count + 6] = c"e", c"-" if power < 0 else c"+", 0
+    for place in range(count + 5, count + 1, -1):
+        figures[place], size = c"0" + size % 10, size // 10
+    return strtod(figures, NULL)
+
+
+cdef inline Decimal read_decimal(const char* at, int32_t size) noexcept:
+    cdef const char* end = at + size
+    cdef Decimal other = Decimal(NAN, 0, False)
+    cdef char[LONGEST_LITERAL + 8] figures
+    cdef int count = 0, power = 0, exponent = 0, sign = 1, place
+    cdef bint has_point = False, has_figure = False
+    cdef uint64_t digits = 0
+    if not 0 < size <= LONGEST_LITERAL:
+        return other
+    cdef bint is_negative = at[0] == c"-"
+    at += is_negative or at[0] == c"+"
+    while at < end and (c"0" <= at[0] <= c"9" or (at[0] == c"." and not has_point)):
+        if at[0] == c".":
+            has_point = True
+        else:
+            figures[count], has_figure = at[0], True
+            count += count > 0 or at[0] != c"0"
+            power -= has_point
+        at += 1
+    if end - at > 1 and at[0] in b"eEdD":
+        sign = -1 if at[1] == c"-" else 1
+        at += 1 + (at[1] in b"+-")
+        if not 1 <= end - at <= 3:
+            return other
+        while at < end and c"0" <= at[0] <= c"9":
+            exponent, at = 10 * exponent + (at[0] - c"0"), at + 1
+    if at < end or not has_figure:
+        return other
+    if count == 0:
+        return Decimal(0, 0, False)
+    while figures[count - 1] == c"0":
+        count, power = count - 1, power + 1
+    for place in range(count if count <= PACKED_DIGITS else 0):
+        digits = 10 * digits + (figures[place] - c"0")
+    cdef double value = rounded(figures, count, digits, power + sign * exponent)
+    if not 1e-300 < value < 1e300:
+        return other
+    return Decimal(-value if is_negative else value, digits if count > SAFE_DIGITS else 0, count > PACKED_DIGITS)

@@ -1,0 +1,92 @@
+"""The names and numbers that a file's words spell, for many words at once."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from deferlp.model.errors import quoted
+from deferlp.model.files import rules
+from deferlp.model.files.rules import Doubts, Fault
+from deferlp.model.files.words import Words
+from deferlp.model.numbers import Number, Numbers
+
+Integers: TypeAlias = NDArray[np.integer[Any]]
+Flags: TypeAlias = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """Each method takes words by their numbers, and for its messages the lines where they stand."""
+
+    words: Words
+    values: Numbers
+    """The value of each word that is an ordinary decimal, and NaN for the others."""
+
+    @classmethod
+    def of(cls, words: Words) -> "Vocabulary":
+        floats, digits, is_longer = words.evaluate()
+        literals = None
+        if is_longer.any():
+            literals = np.full(len(words), None)
+            literals[is_longer] = words.spell_all(np.flatnonzero(is_longer))
+        return cls(words, Numbers(floats, literals, digits if digits.any() else None))
+
+    def are_decimals(self, words: Integers) -> Flags:
+        return ~np.isnan(self.values.floats[words])
+
+    def classify(self, words: Integers, kinds: Mapping[str, int]) -> Integers:
+        """The kind of each word, whatever its letter case, or 0."""
+        table = np.zeros(len(self.words), dtype=np.int8)
+        table[words] = 1
+        distinct = np.flatnonzero(table)
+        table[distinct] = [kinds.get(word.upper(), 0) for word in self.words.spell_all(distinct)]
+        return table[words]
+
+    def numbering(self, words: Integers) -> Integers:
+        """For each word of the file, its first position among these, or -1."""
+        table = np.full(len(self.words), -1, dtype=np.int32)
+        table[words[::-1]] = np.arange(len(words), dtype=np.int32)[::-1]
+        return table
+
+    def names(self, words: Integers, lines: Integers) -> list[str]:
+        names = self.words.spell_all(words)
+        for index in np.flatnonzero(self.words.outlines()[1][words] > rules.MAX_NAME_LENGTH).tolist():
+            rules.check_name(names[index], lines[index])
+        return names
+
+    def coefficients(self, words: Integers, lines: Integers) -> Numbers:
+        numbers = self.values.take(words)
+        return self._completed(numbers, np.isnan(numbers.floats), words, lines, rules.coefficient)
+
+    def bounds(self, words: Integers, side: int, lines: Integers, doubts: Doubts) -> Numbers:
+        numbers = self.values.take(words)
+        is_unusual = ~(side * numbers.floats < rules.INFINITE_BOUND)
+        return self._completed(
+            numbers, is_unusual, words, lines, lambda word, line: rules.bound(word, side, line, doubts)
+        )
+
+    def _completed(
+        self,
+        numbers: Numbers,
+        is_unusual: Flags,
+        words: Integers,
+        lines: Integers,
+        parse: Callable[[str, int], Number],
+    ) -> Numbers:
+        """The numbers, where `parse` gives or refuses the unusual ones, in the order of the file."""
+        if not is_unusual.any():
+            return numbers
+        unusual = np.flatnonzero(is_unusual)
+        firsts = np.sort(np.unique(words[unusual], return_index=True)[1])
+        parsed = [parse(self.words[words[at]], lines[at]) for at in unusual[firsts].tolist()]
+        places = self.numbering(words[unusual[firsts]])[words[unusual]]
+        return numbers.placed(unusual, Numbers.from_list(parsed).take(places))
+
+    def refuse(self, faults: Flags, lines: Integers, cause: str, words: Integers) -> None:
+        """Raise at the first fault, with its word in the message."""
+        if faults.any():
+            first = faults.argmax()
+            raise Fault(cause.format(quoted(self.words[words[first]])), lines[first])
