@@ -87,6 +87,16 @@ class Simplex:
         self.x[:] = np.select([places == Place.LOWER, places == Place.UPPER], [form.lower, form.upper])
         self._kernel.factor(_indices(places == Place.BASIC), _SINGULAR_PIVOT)
 
+    def solve(self, by_row: Floats) -> Floats:
+        """The z with matrix·z = by_row that is zero outside the basis."""
+        z = np.zeros(self._size)
+        z[self._basic] = self._kernel.solve(by_row)
+        return z
+
+    def solve_transposed(self, by_variable: Floats) -> Floats:
+        """The y for which matrixᵀ·y has the given entries at the basic variables."""
+        return self._kernel.solve_transposed(by_variable[self._basic])
+
     def start_at_point(self, x: Floats, row_duals: Floats) -> None:
         """Find a basis near a point of the problem, which is optimal if the point is."""
         form = self.form
