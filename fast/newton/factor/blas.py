@@ -1,45 +1,103 @@
-"""Keeps BLAS on the calling thread, so that `threads` is obeyed and results repeat."""
+"""Keeps BLAS on the calling thread, so that `threads` is obeyed and results repeat.
 
+threadpoolctl finds the libraries, but OpenBLAS and MKL are set through their own functions. Whether
+threadpoolctl's setter reaches a thread or the process depends on its version, and from 3.8 on it gives
+OpenBLAS to the first thread that calls it and ignores the others.
+"""
+
+import ctypes
+import os
 import threading
-from functools import cache
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from typing import Any
 
+Swap = Callable[[int], int]
+"""Sets a library's number of threads, and returns the setting that this replaces."""
 
-@cache
-def _libraries() -> list[Any]:
-    """Looked up once, since that takes milliseconds. The factor has loaded SciPy's BLAS by then."""
-    from threadpoolctl import ThreadpoolController
-
-    return list(ThreadpoolController().select(user_api="blas").lib_controllers)
+_SET_BY_THREADPOOLCTL = "KMP_DUPLICATE_LIB_OK"
+"""A variable that its import leaves in the environment."""
 
 
-class _SharedLimit:
-    """The setting belongs to the process: the first to enter makes it, and the last to leave undoes it."""
+class _Limits:
+    """A thread's own settings are made and undone in each context. Those of the process are made by the
+    first context to begin and undone by the last to end, whichever threads they are on."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
+        self._swaps: tuple[list[Swap], list[Swap]] | None = None
         self._users = 0
-        self._before: list[int] = []
+        self._undo = ExitStack()
 
-    def __enter__(self) -> None:
+    def begin(self, undo: ExitStack) -> None:
         with self._lock:
-            if self._users == 0:
-                self._before = [library.get_num_threads() for library in _libraries()]
-                for library in _libraries():
-                    library.set_num_threads(1)
+            # Looked up once, since that takes milliseconds. The factor has loaded SciPy's BLAS by then.
+            of_process, of_thread = self._swaps = self._swaps or _find_swaps()
             self._users += 1
+            undo.callback(self._end)
+            if self._users == 1:
+                _limit(of_process, self._undo)
+        _limit(of_thread, undo)
 
-    def __exit__(self, *exception: object) -> None:
+    def _end(self) -> None:
         with self._lock:
             self._users -= 1
             if self._users == 0:
-                for library, threads in zip(_libraries(), self._before, strict=True):
-                    library.set_num_threads(threads)
+                self._undo.close()
 
 
-_LIMIT = _SharedLimit()
+_LIMITS = _Limits()
 
 
-def single_threaded_blas() -> _SharedLimit:
-    """A context in which BLAS starts no threads. Contexts may nest, and overlap between threads."""
-    return _LIMIT
+@contextmanager
+def single_threaded_blas() -> Iterator[None]:
+    """A context in which this thread's BLAS starts no others. Contexts may nest, and overlap."""
+    with ExitStack() as undo:
+        _LIMITS.begin(undo)
+        yield
+
+
+def _limit(swaps: list[Swap], undo: ExitStack) -> None:
+    for swap in swaps:
+        undo.callback(swap, swap(1))
+
+
+def _find_swaps() -> tuple[list[Swap], list[Swap]]:
+    """For the libraries whose setting belongs to the process, and for those where it belongs to a thread."""
+    of_process: list[Swap] = []
+    of_thread: list[Swap] = []
+    for library in _libraries():
+        dynlib, is_openblas = library.dynlib, library.internal_api == "openblas"
+        if hasattr(dynlib, "MKL_Set_Num_Threads_Local"):
+            of_thread.append(dynlib.MKL_Set_Num_Threads_Local)
+        elif is_openblas and library.threading_layer == "openmp" and hasattr(dynlib, "omp_set_num_threads"):
+            of_thread.append(partial(_swap, dynlib.omp_get_max_threads, dynlib.omp_set_num_threads))
+        elif is_openblas:
+            of_process.append(partial(_swap, _openblas(dynlib, "get"), _openblas(dynlib, "set")))
+        else:
+            of_process.append(partial(_swap, library.get_num_threads, library.set_num_threads))
+    return of_process, of_thread
+
+
+def _libraries() -> list[Any]:
+    was_set = _SET_BY_THREADPOOLCTL in os.environ
+    from threadpoolctl import ThreadpoolController
+
+    if not was_set:
+        os.environ.pop(_SET_BY_THREADPOOLCTL, None)
+    return list(ThreadpoolController().select(user_api="blas").lib_controllers)
+
+
+def _openblas(dynlib: ctypes.CDLL, verb: str) -> Any:
+    """The copies in NumPy's and SciPy's wheels each have their own spelling of a function."""
+    names = (
+        f"{start}openblas_{verb}_num_threads{end}" for start in ("", "scipy_") for end in ("", "64_", "_64")
+    )
+    return next(getattr(dynlib, name) for name in names if hasattr(dynlib, name))
+
+
+def _swap(read: Callable[[], int], write: Callable[[int], object], threads: int) -> int:
+    before = read()
+    write(threads)
+    return before

@@ -8,6 +8,7 @@ import numpy as np
 
 from deferlp.fast.newton.factor import _numeric, costs
 from deferlp.fast.newton.factor.analysis import Analysis
+from deferlp.fast.newton.factor.blas import single_threaded_blas
 from deferlp.fast.problem import Floats, Indices
 
 # The work of a task, in multiply-adds: small enough to balance threads, large enough to keep them apart.
@@ -63,9 +64,9 @@ class Factor:
         raise TimeoutError("the deadline passed during a factorisation")
 
     def _share_work_until(self, deadline: float | None) -> None:
+        work = single_threaded_blas()(self._panels.work)
         others = [
-            threading.Thread(target=self._panels.work, args=(thread, sys.maxsize))
-            for thread in range(1, self.threads)
+            threading.Thread(target=work, args=(thread, sys.maxsize)) for thread in range(1, self.threads)
         ]
         try:
             for other in others:

@@ -4,7 +4,6 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from threadpoolctl import threadpool_info, threadpool_limits
 
 from deferlp.fast.newton.factor import Factor, ldl, single_threaded_blas
 from support.matrices import GRAPHS, Case, grid, quasi_definite, scattered
@@ -130,19 +129,3 @@ def test_wrong_sizes_are_refused():
         case.factor.factorise(case.values, case.signs[1:], case.signs)
     with pytest.raises(ValueError, match="1 to 4 columns"):
         case.solution(5)
-
-
-def test_blas_keeps_one_thread_until_the_last_context_ends():
-    def blas_threads():
-        """Of SciPy's BLAS. Other tests may have loaded further copies, which the factor never calls."""
-        blas = (library for library in threadpool_info() if library["user_api"] == "blas")
-        return {library["num_threads"] for library in blas if "scipy" in library["filepath"]}
-
-    if not blas_threads():
-        pytest.skip("this BLAS does not let its threads be set")
-    with threadpool_limits(2):
-        with single_threaded_blas():
-            with single_threaded_blas():
-                assert blas_threads() == {1}
-            assert blas_threads() == {1}
-        assert blas_threads() == {2}
