@@ -3,12 +3,13 @@
 import math
 import os
 import sys
-from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 from deferlp.model.errors import InputError
 
-CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+CONTROL_GROUPS, OWN_GROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
+"""Where Linux shows the limits of containers and batch jobs, and the groups that this process is in."""
 SURELY_FITS = 2**26
 """Bytes for which it is not worth asking."""
 
@@ -18,7 +19,9 @@ class TooLarge(InputError, MemoryError):
 
 
 def cores() -> int:
-    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    """How many threads can run at once: the processors that are allowed, or the CPU quota rounded up."""
+    allowed = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    return math.ceil(min(allowed, _cpu_quota()))
 
 
 def memory() -> float:
@@ -29,9 +32,8 @@ def memory() -> float:
 
         limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
         limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])
-    for path in CONTAINER_LIMITS:
-        with suppress(OSError, ValueError):
-            limits.append(int(Path(path).read_text()))
+    for group in _groups("memory"):
+        limits += _numbers(group / "memory.max") + _numbers(group / "memory.limit_in_bytes")
     return min(limit for limit in limits if limit > 0)
 
 
@@ -42,3 +44,39 @@ def require_memory(nonzeros: int, size: int) -> None:
             f"model: its factor would have {nonzeros:,} nonzeros and take {size / 2**30:,.1f} GiB, "
             f"but this process can have {limit / 2**30:,.1f} GiB"
         )
+
+
+@cache
+def _cpu_quota() -> float:
+    """In processors. It is read once, because a small solve takes little longer than reading it."""
+    quotas = [math.inf]
+    for group in _groups("cpu"):
+        match _numbers(group / "cpu.max") or _numbers(
+            group / "cpu.cfs_quota_us", group / "cpu.cfs_period_us"
+        ):
+            case [quota, period] if quota > 0 and period > 0:
+                quotas.append(quota / period)
+    return min(quotas)
+
+
+def _groups(controller: str) -> set[Path]:
+    """The folders whose limits bind this process, in cgroups 1 and 2: its own groups, and all above them."""
+    groups = {CONTROL_GROUPS, CONTROL_GROUPS / controller}
+    for line in _text(OWN_GROUPS).splitlines():
+        controllers, _, path = line.partition(":")[2].partition(":")
+        if not controllers or controller in controllers.split(","):
+            top, own = CONTROL_GROUPS / controller if controllers else CONTROL_GROUPS, Path(path.lstrip("/"))
+            groups.update(top / group for group in (own, *own.parents))
+    return groups
+
+
+def _numbers(*files: Path) -> list[int]:
+    """Those in the files. No limit is written as `max` or -1, and is left out."""
+    return [int(word) for file in files for word in _text(file).split() if word.isdecimal()]
+
+
+def _text(file: Path) -> str:
+    try:
+        return os.fsdecode(file.read_bytes())
+    except OSError:
+        return ""

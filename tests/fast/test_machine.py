@@ -1,0 +1,63 @@
+import os
+
+import pytest
+
+from deferlp.fast import machine
+
+
+@pytest.fixture
+def container(tmp_path, monkeypatch):
+    """Lays out the files of control groups, on a machine with 64 processors."""
+    monkeypatch.setattr(machine, "CONTROL_GROUPS", tmp_path)
+    monkeypatch.setattr(machine, "OWN_GROUPS", tmp_path / "own")
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
+    monkeypatch.setattr(os, "cpu_count", lambda: 64)
+
+    def lay_out(files):
+        for name, text in files.items():
+            (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+            (tmp_path / name).write_text(f"{text}\n")
+
+    machine._cpu_quota.cache_clear()
+    yield lay_out
+    machine._cpu_quota.cache_clear()
+
+
+def version_1(group, quota):
+    return {f"cpu/{group}cpu.cfs_quota_us": quota, f"cpu/{group}cpu.cfs_period_us": 100000}
+
+
+@pytest.mark.parametrize(
+    ("files", "cores"),
+    [
+        ({}, 64),
+        ({"own": "0::/", "cpu.max": "max 100000"}, 64),
+        ({"own": "0::/", "cpu.max": "200000 100000"}, 2),
+        ({"own": "0::/", "cpu.max": "250000 100000"}, 3),
+        ({"own": "0::/", "cpu.max": "10000 100000"}, 1),
+        ({"own": "0::/", "cpu.max": "9900000 100000"}, 64),
+        ({"own": "0::/pod/job", "pod/cpu.max": "400000 100000", "pod/job/cpu.max": "800000 100000"}, 4),
+        ({"own": "0::/mine", "other/cpu.max": "100000 100000"}, 64),
+        ({"own": "3:cpu,cpuacct:/", **version_1("", -1)}, 64),
+        ({"own": "4:memory:/a\n3:cpu,cpuacct:/b", **version_1("a/", 100000), **version_1("b/", 500000)}, 5),
+        # A container sees its own group at the top, though it is listed under the host's name for it.
+        ({"own": "3:cpu,cpuacct:/docker/0123", **version_1("", 300000)}, 3),
+        ({"own": "nonsense", "cpu.max": "5 0"}, 64),
+    ],
+)
+def test_a_cpu_quota_limits_the_cores(container, files, cores):
+    container(files)
+    assert machine.cores() == cores
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"memory.max": 5000},
+        {"own": "0::/pod/job", "pod/memory.max": 5000, "pod/job/memory.max": "max"},
+        {"own": "4:memory:/job", "memory/job/memory.limit_in_bytes": 5000},
+    ],
+)
+def test_a_groups_memory_limit_counts(container, files):
+    container(files)
+    assert machine.memory() == 5000
