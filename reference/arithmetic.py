@@ -8,9 +8,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from flint import fmpq, fmpz
-from mpmath import MPContext
 
 from deferlp.model.result import Vector
+from deferlp.reference.contexts import new_context
 
 Number: TypeAlias = Any
 """An `mpf`. Write `vector * number`: the other order makes mpmath try to convert the whole vector."""
@@ -27,7 +27,7 @@ class Arithmetic:
 
     def __init__(self, bits: int) -> None:
         self.bits = bits
-        self.context = MPContext()
+        self.context = new_context()
         self.context.prec = 3 * bits + GUARD_BITS
         self.zero, self.one, self.infinity = self.context.zero, self.context.one, self.context.inf
         self.shift = self.context.ldexp(1, -bits)
@@ -80,7 +80,7 @@ def _restore(digits: int, parts: tuple[Any, ...]) -> Number:
 
 @cache
 def _context_of(digits: int) -> Any:
-    context = MPContext()
+    context = new_context()
     context.dps = digits
     context.pretty = True
     copyreg.pickle(context.mpf, lambda value: (_restore, (digits, value._mpf_)))

@@ -36,8 +36,10 @@ def report_of(*findings, problem="p"):
 def test_a_family_has_the_answer_that_it_claims(family):
     for seed in range(5):
         model, status, objective = generate(family, seed)
-        rows = LinearConstraint(model.A, model.row_lower, model.row_upper)
-        oracle = milp(model.sign * model.c, bounds=(model.col_lower, model.col_upper), constraints=rows)
+        # Copies, because SciPy 1.13 refuses read-only arrays.
+        rows = LinearConstraint(model.A.copy(), model.row_lower.copy(), model.row_upper.copy())
+        bounds = model.col_lower.copy(), model.col_upper.copy()
+        oracle = milp(model.sign * model.c, bounds=bounds, constraints=rows)
         assert {0: "optimal", 2: "infeasible", 3: "unbounded"}[oracle.status] == status
         assert objective is None or model.sign * oracle.fun + model.offset == pytest.approx(objective)
 

@@ -156,7 +156,7 @@ def test_threads_keep_their_own_precision():
         (sparse.eye_array(1001), "1,001 rows"),
         (sparse.eye_array(1, 5001), "5,001 columns"),
         (np.ones((300, 300)), "or more multiplications"),
-        (sparse.random_array((1000, 3000), density=0.005, rng=0), "[0-9] multiplications"),
+        (sparse.random_array((1000, 3000), density=0.005, random_state=0), "[0-9] multiplications"),
     ],
 )
 def test_a_large_model_is_refused(matrix, cause):

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from functools import cache
 
 import numpy as np
 
@@ -49,7 +50,7 @@ class Analysis:
         best = replace(self, untried=None)
         price = costs.DISSECTION_PER_VERTEX * len(self.order) + costs.DISSECTION_PER_ENTRY * len(indices)
         for seed, saving in enumerate(costs.DISSECTION_SAVINGS, start=1):
-            if saving * costs.FACTORISATIONS * best.iteration_cost <= price:
+            if saving * costs.FACTORISATIONS * best.iteration_cost <= price or not can_dissect():
                 break
             dissected = analyse_order(indptr, indices, dissection_order(indptr, indices, seed))
             if dissected.iteration_cost < best.iteration_cost:
@@ -77,6 +78,16 @@ def dense_degree(indptr: Indices) -> int:
     degree_of_few = int(np.partition(indptr[1:] - indptr[:-1], -few - 1)[-few - 1])
     outlying = max(LEAST_DENSE_DEGREE, DENSE_DEGREE * entries // size, degree_of_few)
     return min(outlying, DENSE_DEGREE * math.isqrt(size))
+
+
+@cache
+def can_dissect() -> bool:
+    """pymetis has no wheel for some platforms. Without it, the greedy order stands."""
+    try:
+        import pymetis  # noqa: F401
+    except ImportError:
+        return False
+    return True
 
 
 def dissection_order(indptr: Indices, indices: Indices, seed: int) -> Indices:

@@ -1,3 +1,4 @@
+import sys
 import tracemalloc
 
 import numpy as np
@@ -5,7 +6,7 @@ import pytest
 import scipy.sparse as sp
 
 from deferlp.fast.newton.factor import Factor, _symbolic, analyse
-from deferlp.fast.newton.factor.analysis import analyse_order, dense_degree, dissection_order
+from deferlp.fast.newton.factor.analysis import analyse_order, can_dissect, dense_degree, dissection_order
 from support.matrices import GRAPHS, Case, arrow, grid, pattern, quasi_definite, scattered
 
 
@@ -66,7 +67,15 @@ def test_many_rows_above_the_mean_degree_are_not_called_dense():
     assert dense_degree(indptr) >= 60
 
 
+def test_without_pymetis_the_greedy_order_stands(monkeypatch):
+    monkeypatch.setitem(sys.modules, "pymetis", None)
+    monkeypatch.setattr("deferlp.fast.newton.factor.analysis.can_dissect", can_dissect.__wrapped__)
+    graph = pattern(quasi_definite(grid(22, 3)))
+    np.testing.assert_array_equal(analyse(*graph).order, analyse(*graph, thorough=False).order)
+
+
 def test_dissection_improves_a_cube_and_repeats():
+    pytest.importorskip("pymetis")
     graph = pattern(quasi_definite(grid(22, 3)))
     greedy = analyse(*graph, thorough=False)
     improved = greedy.improved()
@@ -77,6 +86,7 @@ def test_dissection_improves_a_cube_and_repeats():
 
 @pytest.mark.parametrize("name", ["forest", "cube", "dense"])
 def test_a_dissected_matrix_is_solved(name):
+    pytest.importorskip("pymetis")
     matrix = quasi_definite(GRAPHS[name])
     graph = pattern(matrix)
     case = Case(matrix, analysis=analyse_order(*graph, dissection_order(*graph, seed=1)))
