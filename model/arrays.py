@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from fractions import Fraction
 from functools import reduce
 from typing import Any, NamedTuple
 
@@ -37,17 +38,48 @@ def as_array(value: object, argument: str) -> NDArray[Any]:
         raise InputError(f"{argument} is not a rectangular array of numbers") from None
 
 
+def as_numbers(values: NDArray[Any], place: Callable[[int], str], none: float | None = None) -> Numbers:
+    """A flat array's numbers, none of them rounded. `place` names an entry, and `none` stands for None."""
+    if values.dtype == object:
+        is_plain = set(map(type, values)) <= {float, int, type(None)}
+    else:
+        is_plain = values.dtype.type is not np.longdouble
+    if not is_plain:
+        values = np.fromiter(map(_plain, values), dtype=object, count=len(values))
+    return Numbers.of(values, place, none)
+
+
+def _plain(value: Any) -> object:
+    """A number out of its wrapping, which may be an array without dimensions or another package's float."""
+    if hasattr(value, "__array__") and not isinstance(value, np.generic):
+        if np.ndim(value) > 0 or np.ma.is_masked(value):
+            return value
+        value = np.asarray(value)[()]
+    if isinstance(value, np.longdouble):
+        # Where float64 is too short, it means its own shortest decimal.
+        return float(value) if float(value) == value else np.format_float_scientific(value)
+    if hasattr(value, "_mpf_"):
+        # A binary float of mpmath, SymPy or gmpy2.
+        negative, mantissa, exponent, _ = map(int, value._mpf_)
+        if mantissa and 0 < abs(float(value)) < math.inf:
+            exact = (-mantissa if negative else mantissa) * Fraction(2) ** exponent
+            return float(exact) if float(exact) == exact else exact
+        if not mantissa:
+            return float(value)
+    return value
+
+
 def as_vector(value: object, argument: str, size: int | None = None, none: float | None = None) -> Numbers:
     """A vector of `size` numbers, where a scalar stands for all of them and None for `none`."""
     if not isinstance(value, Numbers):
         array = as_array(value, argument)
         if array.ndim == 0 and size is not None:
-            scalar = Numbers.of(array.ravel(), lambda _: argument, none)
+            scalar = as_numbers(array.ravel(), lambda _: argument, none)
             _refuse_nan(scalar, lambda _: argument)
             return scalar.take(np.zeros(size, dtype=np.intp))
         if array.ndim != 1:
             raise InputError(f"{argument} must be a vector, but its shape is {array.shape}")
-        value = Numbers.of(array, lambda index: f"{argument}[{index}]", none)
+        value = as_numbers(array, lambda index: f"{argument}[{index}]", none)
     if size is not None and len(value) != size:
         raise InputError(f"{argument} has {len(value)} entries, but the model needs {size}")
     _refuse_nan(value, lambda index: f"{argument}[{index}]")
@@ -77,7 +109,7 @@ def as_entries(value: Any, argument: str, width: int) -> Entries:
     def place(index: int) -> str:
         return f"{argument}[{rows[index]}, {columns[index]}]"
 
-    values = Numbers.of(data, place)
+    values = as_numbers(data, place)
     _refuse_nan(values, place)
     refuse_where(np.isinf(values.floats), place, "is infinite")
     return Entries(shape, rows, columns, values)

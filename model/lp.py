@@ -10,6 +10,7 @@ from scipy.sparse import csc_array
 
 from deferlp.model.arrays import Entries, as_entries, as_vector, compress, refuse_where
 from deferlp.model.errors import InputError, quoted
+from deferlp.model.frozen import UNCHANGING, freeze
 from deferlp.model.numbers import Floats, Numbers, meaning, same
 
 SENSES = {
@@ -99,9 +100,9 @@ class Model:
             _bounds(col_upper, "col_upper", width, np.inf),
             _finite(as_vector(offset, "offset", 1), "offset"),
         )
-        arrays: list[Any] = [matrix.data, matrix.indices, matrix.indptr, *(part.floats for part in parts)]
-        for array in arrays:
-            array.flags.writeable = False
+        freeze(matrix)
+        for part in parts:
+            part.floats.flags.writeable = False
         vars(self).update(
             {label: part.floats for label, part in parts._asdict().items()},
             A=matrix,
@@ -157,7 +158,7 @@ class Model:
         return partial(Model, **self._arguments()), ()
 
     def __setattr__(self, name: str, value: object = None) -> NoReturn:
-        raise AttributeError("a Model does not change; make another with model.replace(...)")
+        raise AttributeError(UNCHANGING)
 
     __delattr__ = __setattr__
 

@@ -1,3 +1,4 @@
+import copy
 import pickle
 import re
 from decimal import Decimal
@@ -6,7 +7,8 @@ from fractions import Fraction
 import gmpy2
 import numpy as np
 import pytest
-from scipy.sparse import coo_array, csr_matrix
+from scipy.sparse import coo_array, csc_array, csr_matrix
+from scipy.sparse.linalg import splu, spsolve
 
 from deferlp.model.errors import InputError
 from deferlp.model.exact import exact_numbers
@@ -47,6 +49,12 @@ def test_a_model_may_lack_rows_or_columns(c, A, shape):
         (Decimal("0.10000000000000000001"), Fraction(10**19 + 1, 10**20)),
         (2**60, 2**60),
         (np.int64(2**53 + 1), 2**53 + 1),
+        (np.array(0.1), Fraction(1, 10)),
+        (np.array(2**53 + 1), 2**53 + 1),
+        (np.longdouble(0.1), Fraction(1, 10)),
+        (gmpy2.mpfr(0.1), Fraction(1, 10)),
+        (-gmpy2.mpfr(2**-70), Fraction("-8.470329472543003e-22")),
+        (gmpy2.mpfr(2**70 + 1, 80), 2**70 + 1),
         ("-1e-400", Fraction(-1, 10**400)),
     ],
 )
@@ -57,6 +65,16 @@ def test_a_number_keeps_its_meaning_in_every_place(given, meant):
     assert exact.row_lower == exact.col_lower == exact.col_upper == [meant, meant]
     assert (exact.row_upper, exact.offset) == ([None, meant], meant)
     assert model.A.data.all()
+
+
+@pytest.mark.skipif(np.finfo(np.longdouble).nmant == 52, reason="longdouble is float64 here")
+@pytest.mark.parametrize("form", [np.array, list, csr_matrix])
+def test_a_longdouble_keeps_its_digits(form):
+    texts = ["1.000000000000000001", "0.1", "-1e-400"]
+    values = np.array(texts).astype(np.longdouble)
+    assert Model(values, form(values[np.newaxis]), values[0]) == Model(texts, [texts], texts[0])
+    with pytest.raises(InputError, match=r"c\[0\]: the number is too large"):
+        Model(np.array(["1e400"]).astype(np.longdouble))
 
 
 def test_the_caller_chooses_the_type_of_the_rationals():
@@ -88,6 +106,44 @@ def test_a_model_does_not_change():
             array[0] = 3
 
 
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda A: setattr(A, "data", 2 * A.data),
+        lambda A: setattr(A, "indices", A.indices[::-1]),
+        lambda A: setattr(A, "indptr", np.array([0, 0, 2])),
+        lambda A: A.resize((3, 2)),
+        lambda A: A.resize((2, 1)),
+        lambda A: A.__imul__(2),
+        lambda A: A.__setitem__((0, 1), 5),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::scipy.sparse.SparseEfficiencyWarning")
+def test_the_matrix_cannot_be_parted_from_its_exact_numbers(change):
+    model = Model([1, 1], [["1/3", 0], [0, 2]])
+    with pytest.raises((AttributeError, ValueError), match=r"replace|read-only"):
+        change(model.A)
+    assert model.A.toarray().tolist() == [[1 / 3, 0], [0, 2]]
+
+
+def test_the_matrix_is_scipys_and_what_is_made_from_it_can_change():
+    A = Model([1, 1], [[4, 0], [0, 2]]).A
+    A.check_format()
+    assert spsolve(A, [4, 4]).tolist() == splu(A).solve(np.array([4.0, 4])).tolist() == [1, 2]
+    for made in (
+        A.copy(),
+        2 * A,
+        A @ A,
+        abs(A),
+        A[:, [0, 1]],
+        copy.deepcopy(A),
+        pickle.loads(pickle.dumps(A)),
+    ):
+        assert type(made) is csc_array
+        made.data = np.array([7.0, 8.0])
+        assert made.sum() == 15
+
+
 def test_crossed_bounds_are_found_in_float64_and_exactly():
     assert find_crossing(Model([0], [[1], [1]], [0, 2], 1)) == ("row", 1, "r1")
     hidden = Model([0], col_lower="1/3", col_upper=1 / 3)
@@ -105,6 +161,7 @@ def test_crossed_bounds_are_found_in_float64_and_exactly():
         ({"c": [1, 10**400]}, "c[1]: the number is too large"),
         ({"c": [1, "1e999999999"]}, "c[1]: the exponent"),
         ({"c": np.array([1, 1j])}, "c[0]: expected a real number"),
+        ({"c": [1, np.ma.masked]}, "c[1]: expected a real number"),
         ({"c": 1}, "c must be a vector"),
         ({"A": [[1, 2, 3]]}, "A has 3 columns, but c has 2"),
         ({"A": [[1, 2], [3]]}, "A must be a matrix"),
