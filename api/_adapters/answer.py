@@ -1,6 +1,7 @@
 """What the adapters share: a solve with an optional log and an optional proof."""
 
 import inspect
+import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
@@ -11,7 +12,7 @@ import numpy as np
 from deferlp._log import IterationLog
 from deferlp._solve import solve
 from deferlp.algorithm.records import StepRecord
-from deferlp.model.errors import InputError, quoted
+from deferlp.model.errors import InputError, InputWarning, quoted
 from deferlp.model.lp import Model
 from deferlp.model.numbers import Floats
 from deferlp.model.result import Residuals, Result, Status
@@ -21,6 +22,10 @@ if TYPE_CHECKING:
 
 OPTIONS = tuple(name for name in inspect.signature(solve).parameters if name not in ("model", "digits"))
 """What an adapter passes on to `solve`. The other packages take floats, so more digits would be lost."""
+_WHY_THEY_DIFFER = (
+    "The exact answer is returned. It takes each float as the decimal that it prints as, and allows no "
+    "tolerance, so rounding in the data can decide it: three shares of 1/3 in float64 do not add up to 1."
+)
 
 
 class Answer(NamedTuple):
@@ -53,9 +58,19 @@ def answer(model: Model, options: Mapping[str, Any], *, exact: bool, verbose: bo
         result = replace(result, status=found.status, seconds=result.seconds + found.seconds)
         if found.status.is_verdict:
             result, proof = _rounded(model, result, found), found
+        if found.disagreement:
+            warnings.warn(f"{found.disagreement} {_WHY_THEY_DIFFER}", InputWarning, stacklevel=_users_level())
     if verbose:
         print(result)
     return Answer(model, result, proof)
+
+
+def _users_level() -> int:
+    """The `stacklevel` at which the caller's warning names the user's line, outside the adapted package."""
+    level, frame = 0, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in ("deferlp", "cvxpy", "pulp"):
+        level, frame = level + 1, frame.f_back
+    return level
 
 
 def _with_log(options: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,9 +1,10 @@
 """`deferlp.CvxpySolver`. This module loads CVXPY."""
 
+import re
 from typing import Any
 
 import numpy as np
-from cvxpy import settings
+from cvxpy import settings, version
 from cvxpy.error import SolverError
 from cvxpy.reductions.solution import Solution
 from cvxpy.reductions.solvers import utilities
@@ -13,6 +14,8 @@ from deferlp._adapters.answer import Answer, answer, check_options
 from deferlp.model.lp import Model
 from deferlp.model.result import Status, Vector
 
+_OLDEST = (1, 7, 1)
+"""An older CVXPY can drop the variables' bounds on their way to a solver that asks for them."""
 _STATUSES = {
     Status.OPTIMAL: settings.OPTIMAL,
     Status.INFEASIBLE: settings.INFEASIBLE,
@@ -37,6 +40,11 @@ class CvxpySolver(ConicSolver):
     BOUNDED_VARIABLES = True
 
     def __init__(self, *, exact: bool = False, **options: Any) -> None:
+        if tuple(map(int, re.findall(r"\d+", version.version)[:3])) < _OLDEST:
+            raise SolverError(
+                f"deferlp needs CVXPY {'.'.join(map(str, _OLDEST))} or later: "
+                f"{version.version} does not pass on the bounds of variables, such as nonneg=True."
+            )
         super().__init__()
         check_options(options)
         self.options = options | {"exact": exact}
@@ -64,6 +72,7 @@ class CvxpySolver(ConicSolver):
     def apply(self, problem: Any) -> tuple[Any, Any]:
         data, inverse_data = super().apply(problem)  # type: ignore[no-untyped-call]
         data[settings.OFFSET] = inverse_data[settings.OFFSET]
+        _restore_bounds(problem, data)
         return data, inverse_data
 
     def solve_via_data(
@@ -112,3 +121,20 @@ class CvxpySolver(ConicSolver):
         """CVXPY's multiplier of A·x ≤ b is positive, which is minus the objective's derivative."""
         constraints = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]
         return utilities.get_dual_values(0.0 - multipliers, utilities.extract_dual_value, constraints)
+
+
+def _restore_bounds(problem: Any, data: dict[str, Any]) -> None:
+    """Of a variable with both a sign and `bounds`, CVXPY can pass on the sign alone."""
+    sides = ((settings.LOWER_BOUNDS, np.maximum), (settings.UPPER_BOUNDS, np.minimum))
+    for side, _ in sides:
+        # A copy, since CVXPY keeps its own for the next solve.
+        data[side] = None if data.get(side) is None else np.array(data[side])
+    for variable in problem.variables:
+        if variable.attributes["bounds"] is None or not (variable.is_nonneg() or variable.is_nonpos()):
+            continue
+        first = problem.var_id_to_col[variable.id]
+        columns = slice(first, first + variable.size)
+        for (side, tighter), bound in zip(sides, variable.attributes["bounds"], strict=True):
+            if data[side] is not None:
+                values = np.broadcast_to(getattr(bound, "value", bound), variable.shape).ravel(order="F")
+                data[side][columns] = tighter(data[side][columns], values)

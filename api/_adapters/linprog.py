@@ -1,5 +1,6 @@
 """`deferlp.linprog`: the interface of `scipy.optimize.linprog`."""
 
+import sys
 import warnings
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -9,9 +10,10 @@ from numpy.typing import NDArray
 from scipy.optimize import OptimizeResult, OptimizeWarning
 
 from deferlp._adapters.answer import OPTIONS, Answer, answer
+from deferlp._arguments import as_float
 from deferlp.algorithm.methods import DEFAULT_METHOD, Method
 from deferlp.algorithm.records import StepRecord
-from deferlp.model.arrays import Entries, as_array, as_entries, as_vector
+from deferlp.model.arrays import Entries, as_array, as_entries, as_numbers, as_vector
 from deferlp.model.errors import InputError, check_callback
 from deferlp.model.lp import Model
 from deferlp.model.numbers import Numbers
@@ -80,7 +82,7 @@ def _settings(
     if tolerances := [given.pop(name) for name in _TOLERANCES if name in given]:
         settings["tol"] = min(tolerances)
     if "maxiter" in given:
-        settings["max_iterations"] = given.pop("maxiter")
+        settings["max_iterations"] = _count(given.pop("maxiter"))
     check_callback(callback)
     if callback is not None:
 
@@ -93,6 +95,12 @@ def _settings(
     if unknown := [name for name in given if name not in OPTIONS]:
         warnings.warn(f"Unrecognized options are ignored: {unknown}", OptimizeWarning, stacklevel=3)
     return {name: value for name, value in given.items() if name in OPTIONS} | settings
+
+
+def _count(limit: Any) -> Any:
+    """SciPy takes a limit such as 1e4, or an infinite one. `solve` refuses what is no number."""
+    number = as_float(limit)
+    return int(min(number, sys.maxsize)) if number >= 0 else limit
 
 
 def _model(c: Any, A_ub: Any, b_ub: Any, A_eq: Any, b_eq: Any, bounds: Any) -> tuple[Model, int]:
@@ -138,8 +146,8 @@ def _column_bounds(bounds: Any, width: int) -> tuple[Numbers, Numbers]:
     if pairs.shape not in ((width, 2), (2,), (1, 2), (2, 1)):
         raise InputError(f"bounds must be one (min, max) pair or {width} of them, not of shape {pairs.shape}")
     pairs = np.broadcast_to(pairs.reshape(-1, 2), (width, 2))
-    lower = Numbers.of(pairs[:, 0], "bounds[{}][0]".format, -np.inf)
-    upper = Numbers.of(pairs[:, 1], "bounds[{}][1]".format, np.inf)
+    lower = as_numbers(pairs[:, 0], "bounds[{}][0]".format, -np.inf)
+    upper = as_numbers(pairs[:, 1], "bounds[{}][1]".format, np.inf)
     lower.floats[np.isnan(lower.floats)], upper.floats[np.isnan(upper.floats)] = -np.inf, np.inf
     # To SciPy a lower bound of +inf is infeasible, not an error, so it becomes a pair of crossed bounds.
     hopeless = np.flatnonzero((lower.floats == np.inf) | (upper.floats == -np.inf)).tolist()

@@ -12,10 +12,17 @@ from deferlp.model.lp import Model
 from deferlp.model.result import Status
 
 _STATUSES = {
-    Status.OPTIMAL: pulp.LpStatusOptimal,
-    Status.INFEASIBLE: pulp.LpStatusInfeasible,
-    Status.UNBOUNDED: pulp.LpStatusUnbounded,
+    Status.OPTIMAL: "Optimal",
+    Status.INFEASIBLE: "Infeasible",
+    Status.UNBOUNDED: "Unbounded",
+    Status.ITERATION_LIMIT: "IterationLimit",
+    Status.TIME_LIMIT: "TimeLimit",
+    Status.INTERRUPTED: "Interrupted",
+    Status.NUMERICAL_TROUBLE: "NumericalError",
 }
+"""The names in PuLP 4's `LpSolveStatus`. PuLP 3 has the verdicts alone, each behind `LpStatus`."""
+_RETURNS_STATS = hasattr(pulp.LpSolver, "buildStats")
+"""A solve returns a record in PuLP 4, and a status code in PuLP 3."""
 _PLACEHOLDER = "__dummy"
 """The variable, fixed at zero, that PuLP puts into an objective that has no other."""
 
@@ -48,7 +55,8 @@ class PulpSolver(pulp.LpSolver):  # type: ignore[misc]
     def copy(self) -> "PulpSolver":
         return PulpSolver(self.mip, self.msg, self.timeLimit, **self.optionsDict)
 
-    def actualSolve(self, lp: Any, **given: Any) -> int:
+    def actualSolve(self, lp: Any, **given: Any) -> Any:
+        start = pulp.apis.core.clocks() if _RETURNS_STATS else None
         if self.mip and lp.isMIP():
             advice = "pass mip=False to take its integer variables as continuous"
             raise pulp.PulpSolverError(f"deferlp solves linear programs only; {advice}")
@@ -61,7 +69,12 @@ class PulpSolver(pulp.LpSolver):  # type: ignore[misc]
         exact = options.pop("exact")
         found = answer(_model(lp), {"vertex": not exact} | options, exact=exact, verbose=self.msg)
         _assign(lp, found)
-        return int(lp.status)
+        status = found.result.status
+        if _RETURNS_STATS:
+            code = pulp.LpSolveStatus[_STATUSES[status]]
+            return self.buildStats(lp, code, status == Status.OPTIMAL, start=start)
+        lp.assignStatus(getattr(pulp, f"LpStatus{_STATUSES[status]}", pulp.LpStatusNotSolved))
+        return lp.status
 
 
 def _constraints(lp: Any) -> Mapping[str, Any]:
@@ -104,7 +117,6 @@ def _model(lp: Any) -> Model:
 def _assign(lp: Any, found: Answer) -> None:
     model, result, _ = found
     lp.solverModel = found
-    lp.assignStatus(_STATUSES.get(result.status, pulp.LpStatusNotSolved))
     lp.assignVarsVals(result.named.x)
     lp.assignVarsDj(result.named.reduced_costs)
     lp.assignConsPi(result.named.row_duals)

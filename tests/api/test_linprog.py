@@ -85,6 +85,9 @@ def test_the_arguments_and_their_defaults_are_scipys():
         {"A_eq": [[1, 1, 1]], "b_eq": 2},
         {"A_ub": sparse.lil_matrix(SMALL["A_ub"]), "method": "HiGHS-IPM", "integrality": 0},
         {"c": 2, "A_ub": None, "b_ub": None},
+        {"c": list(map(np.array, SMALL["c"])), "A_ub": [list(map(np.array, row)) for row in SMALL["A_ub"]]},
+        {"b_ub": list(map(np.array, [4.0, 5.0, 6.0])), "bounds": (np.array(0), np.array(0.5))},
+        {"c": np.array(SMALL["c"], dtype=np.longdouble), "bounds": np.array([0, np.nan], np.longdouble)},
     ],
 )
 def test_every_form_that_scipy_takes_means_the_same(changes):
@@ -107,6 +110,12 @@ def test_limits_and_options_are_passed_on(capsys):
         deferlp.linprog(**SMALL, options={"colour": "red"})
 
 
+@pytest.mark.parametrize(("limit", "status"), [(1e4, 0), (np.inf, 0), (np.array(1e4), 0), (np.float32(1), 1)])
+def test_an_iteration_limit_may_be_a_float(limit, status):
+    assert deferlp.linprog(**SMALL, method="sn", options={"maxiter": limit}).status == status
+
+
+@pytest.mark.filterwarnings("error")
 def test_exact_adds_the_rational_answer_and_its_certificate():
     answer = pickle.loads(
         pickle.dumps(deferlp.linprog([1, 1], A_eq=[[3, 0], [0, "1/7"]], b_eq=[1, 0.1], exact=True))
@@ -118,7 +127,18 @@ def test_exact_adds_the_rational_answer_and_its_certificate():
 
 def test_the_exact_verdict_overrules_the_float64_one():
     problem = {"c": [1], "A_eq": [[3]], "b_eq": [1], "bounds": (1 / 3, 1 / 3)}
-    assert (deferlp.linprog(**problem).status, deferlp.linprog(**problem, exact=True).status) == (0, 2)
+    with pytest.warns(
+        deferlp.InputWarning, match="said optimal, but the model is infeasible.*rounding"
+    ) as heard:
+        assert (deferlp.linprog(**problem).status, deferlp.linprog(**problem, exact=True).status) == (0, 2)
+    assert [warning.filename for warning in heard] == [__file__]
+
+
+def test_an_exact_optimum_that_float64_cannot_see_is_pointed_out():
+    """In float64 the two rows are one, and x may be 1. Exactly, they meet only at x = 0."""
+    rows = [[1, 1], ["1.00000000000000000001", 1]]
+    with pytest.warns(deferlp.InputWarning, match="objective -1, but the optimum is 0.*rounding"):
+        assert deferlp.linprog([-1, 0], A_eq=rows, b_eq=[1, 1], exact=True).exact_fun == 0
 
 
 @pytest.mark.parametrize(
@@ -130,6 +150,7 @@ def test_the_exact_verdict_overrules_the_float64_one():
         ({"A_eq": [[1, np.nan, 1]], "b_eq": [1]}, "A_eq[0, 1] is NaN"),
         ({"A_eq": [[1, 1, 1]], "b_eq": [np.inf]}, "b_eq[0] is infinite"),
         ({"bounds": [(0, 1)] * 2}, "bounds must be"),
+        ({"options": {"maxiter": "many"}}, "must be a whole number"),
         ({"method": "newton"}, "newton"),
     ],
 )

@@ -8,6 +8,17 @@ from support import examples as data
 
 pulp = pytest.importorskip("pulp")
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
+OPTIMAL, INFEASIBLE, UNBOUNDED, NOT_SOLVED = 1, -1, -2, 0
+RETURNS_STATS = hasattr(pulp, "LpSolveStats")
+
+
+def status(problem, solver):
+    outcome = problem.solve(solver)
+    if not RETURNS_STATS:
+        assert outcome == problem.status
+        return outcome
+    assert outcome.has_solution == (outcome.status == OPTIMAL)
+    return outcome.status
 
 
 def variables(problem, name, count, *bounds, **options):
@@ -59,45 +70,43 @@ def chebyshev_centre():
     return problem
 
 
-def numbers(problem, sign=1):
+def numbers(problem):
     held = problem.constraints
     constraints = held() if callable(held) else held.values()
-    columns = [value for variable in problem.variables() for value in (variable.varValue, sign * variable.dj)]
+    columns = [value for variable in problem.variables() for value in (variable.varValue, variable.dj)]
     return [
         pulp.value(problem.objective),
         *columns,
-        *(value for row in constraints for value in (sign * row.pi, row.slack)),
+        *(value for row in constraints for value in (row.pi, row.slack)),
     ]
 
 
 def usual_solver():
-    for name in ("PULP_CBC_CMD", "COIN_CMD"):
-        if hasattr(pulp, name) and (solver := getattr(pulp, name)(msg=False)).available():
-            return solver
-    return pytest.skip("CBC is not installed")
+    """CBC, which comes with PuLP 3. PuLP 4 comes with no solver."""
+    solver = pulp.PULP_CBC_CMD(msg=False) if hasattr(pulp, "PULP_CBC_CMD") else pulp.HiGHS(msg=False)
+    return solver if solver.available() else pytest.skip("neither CBC nor HiGHS is installed")
 
 
 @pytest.mark.parametrize("build", [diet, transport, l1_fit, chebyshev_centre])
 @pytest.mark.parametrize("exact", [False, True])
 def test_values_and_duals_are_those_of_the_usual_solver(build, exact):
     ours, theirs = build(), build()
-    assert ours.solve(deferlp.PulpSolver(msg=False, exact=exact)) == pulp.LpStatusOptimal
-    assert (theirs.solve(usual_solver()), theirs.sol_status) == (ours.status, ours.sol_status)
-    # PuLP 4 negates a maximised objective for CBC, and leaves the duals negated. PuLP 3 does not.
-    sign = -1 if ours.sense == pulp.LpMaximize and not pulp.__version__.startswith("3.") else 1
-    assert numbers(ours) == pytest.approx(numbers(theirs, sign), abs=1e-5)
+    assert status(ours, deferlp.PulpSolver(msg=False, exact=exact)) == OPTIMAL
+    assert status(theirs, usual_solver()) == OPTIMAL
+    assert getattr(ours, "sol_status", None) == getattr(theirs, "sol_status", None)
+    assert numbers(ours) == pytest.approx(numbers(theirs), abs=1e-5)
 
 
 def test_each_verdict_and_the_proof():
     problem, solver = pulp.LpProblem("small", pulp.LpMaximize), deferlp.PulpSolver(msg=False, exact=True)
     (x,) = variables(problem, "x", 1, 0)
     problem += 1 * x
-    assert problem.solve(solver) == pulp.LpStatusUnbounded
+    assert status(problem, solver) == UNBOUNDED
     problem += 3 * x <= 1
-    assert problem.solve(solver.copy()) == pulp.LpStatusOptimal
+    assert status(problem, solver.copy()) == OPTIMAL
     assert problem.solverModel.proof.objective == Fraction(1, 3)
     problem += x >= 1
-    assert problem.solve(solver) == pulp.LpStatusInfeasible
+    assert status(problem, solver) == INFEASIBLE
     deferlp.verify(problem.solverModel.model, problem.solverModel.proof)
 
 
@@ -105,12 +114,15 @@ def test_a_problem_without_an_objective_gets_a_feasible_point():
     problem = pulp.LpProblem("feasibility")
     (x,) = variables(problem, "x", 1)
     problem += 2 * x == 3
-    assert (problem.solve(deferlp.PulpSolver(msg=False)), x.varValue) == (pulp.LpStatusOptimal, 1.5)
+    assert (status(problem, deferlp.PulpSolver(msg=False)), x.varValue) == (OPTIMAL, 1.5)
 
 
-@pytest.mark.parametrize("limit", [{"max_iterations": 1}, {"timeLimit": 0}])
-def test_a_limit_leaves_the_problem_unsolved(limit, capsys):
-    assert diet().solve(deferlp.PulpSolver(**limit)) == pulp.LpStatusNotSolved
+@pytest.mark.parametrize(
+    ("limit", "name"), [({"max_iterations": 1}, "IterationLimit"), ({"timeLimit": 0}, "TimeLimit")]
+)
+def test_a_limit_leaves_the_problem_unsolved(limit, name, capsys):
+    expected = pulp.LpSolveStatus[name] if RETURNS_STATS else NOT_SOLVED
+    assert status(diet(), deferlp.PulpSolver(**limit)) == expected
     assert "_limit" in capsys.readouterr().out
 
 
@@ -123,3 +135,22 @@ def test_integer_variables_are_refused_unless_mip_is_off():
         problem.solve(deferlp.PulpSolver())
     problem.solve(deferlp.PulpSolver(mip=False, msg=False))
     assert x.varValue == 0.5
+
+
+def test_an_exact_verdict_that_differs_warns_at_the_users_line():
+    problem = pulp.LpProblem("third")
+    (x,) = variables(problem, "x", 1, 1 / 3, 1 / 3)
+    problem += 3 * x == 1
+    with pytest.warns(deferlp.InputWarning, match="said optimal, but the model is infeasible") as heard:
+        assert status(problem, deferlp.PulpSolver(msg=False, exact=True)) == INFEASIBLE
+    assert heard.pop(deferlp.InputWarning).filename == __file__
+
+
+@pytest.mark.skipif(not RETURNS_STATS, reason="PuLP 3 returns only a status")
+def test_the_record_of_a_solve_is_filled_in_and_a_changed_problem_is_solved_again():
+    problem = diet()
+    first = problem.solve(deferlp.PulpSolver(msg=False))
+    assert (first.solver, first.objective) == ("DEFERLP", pytest.approx(problem.solverModel.result.objective))
+    assert 0 <= first.time < 60
+    problem += problem.objective >= first.objective + 1
+    assert problem.resolve().objective == pytest.approx(first.objective + 1)
