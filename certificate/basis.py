@@ -1,24 +1,18 @@
-"""A basis in exact arithmetic: its solution, what that violates, and what it proves."""
+"""A basis in integer arithmetic: its solution, what that violates, and what it proves."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cached_property
-from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 from flint import fmpz
 
-from deferlp.certificate.blocks import Blocks
 from deferlp.certificate.integers import ONE, Integers, Positions, lcm_of, signs, zeros
-from deferlp.certificate.lifting import Quotients, System, TooLong, random_prime
+from deferlp.certificate.lifting import Quotients
 from deferlp.certificate.program import Mask, Program
 from deferlp.fast.simplex import Place, Places
 from deferlp.model.result import Status
-
-_COMMON_DIGITS, _COMMON_DIGITS_EACH = 1_000_000, 40
-"""Past so many digits over one denominator, in all and for each unknown, the blocks are looked at."""
-_COST_OF_GCDS = 30
-"""Fractions with their own denominators pay only if they are about so many times shorter."""
 
 
 class Finding(NamedTuple):
@@ -28,39 +22,36 @@ class Finding(NamedTuple):
     point: Quotients | None = None
     reduced_costs: Quotients | None = None
     ray: Integers | None = None
+    places: Places | None = None
+    """The basis of an optimum."""
 
 
-class Basis:
-    """The given basis, or if that is singular, one in which slacks replace its dependent columns.
-
-    Only its kernel is factored: the basic columns, in the rows whose activity is not basic.
-    """
+class Basis(ABC):
+    """Everything that follows from solves with the kernel: the basic columns, in the nonbasic rows."""
 
     def __init__(self, program: Program, places: Places, tick: Callable[[], None]) -> None:
         self.program, self.places, self.tick = program, places.copy(), tick
         self._move_off_absent_bounds()
-        for attempt in count():
-            self.is_basic: Mask = self.places == Place.BASIC
-            self._columns, self._rows = self.is_basic[: program.columns], ~self.is_basic[program.columns :]
-            self._system = self._kernel(random_prime())
-            rows, columns = self._system.factors.pivots()
-            if len(rows) == self._rows.sum() == self._columns.sum():
-                break
-            # An unlucky prime can hide a pivot, so only a second opinion changes the basis.
-            if attempt % 2:
-                self.places[program.columns + np.delete(np.flatnonzero(self._rows), rows)] = Place.BASIC
-                dependent = np.delete(np.flatnonzero(self._columns), columns)
-                self.places[dependent] = self._resting_places(dependent)
-        self._likely_denominator = ONE
+        self._find_kernel()
 
-    def _kernel(self, base: int) -> System:
-        self.tick()
+    @abstractmethod
+    def _solve(self, sides: Integers, transposed: bool) -> Quotients:
+        """Solve with the kernel of R A, or its transpose."""
+
+    def _find_kernel(self) -> None:
+        self.is_basic: Mask = self.places == Place.BASIC
+        self._columns, self._rows = (
+            self.is_basic[: self.program.columns],
+            ~self.is_basic[self.program.columns :],
+        )
+
+    def _kernel_entries(self) -> tuple[Positions, Positions, Integers]:
+        """Rows, columns and values, in the order of the columns."""
         program = self.program
         inside = np.flatnonzero(self._rows[program.row_of] & self._columns[program.column_of])
         rows = (np.cumsum(self._rows) - 1)[program.row_of[inside]]
         columns = (np.cumsum(self._columns) - 1)[program.column_of[inside]]
-        shape = int(self._rows.sum()), int(self._columns.sum())
-        return System(shape, (rows, columns, program.entries[inside]), base, self.tick)
+        return rows, columns, program.entries[inside]
 
     def _move_off_absent_bounds(self) -> None:
         """Overflow can make float64 see other bounds than there are."""
@@ -73,24 +64,6 @@ class Basis:
     def _resting_places(self, variables: Positions) -> Places:
         bounded = [self.program.has_lower[variables], self.program.has_upper[variables]]
         return np.select(bounded, [Place.LOWER, Place.UPPER], Place.ZERO).astype(np.int8)
-
-    def exchanged(self, entering: int, leaving: int, place: Place) -> "Basis":
-        places = self.places.copy()
-        places[entering] = Place.BASIC
-        places[leaving] = place
-        return Basis(self.program, places, self.tick)
-
-    def _solve(self, sides: Integers, transposed: bool) -> Quotients:
-        try:
-            max_digits = _COMMON_DIGITS + _COMMON_DIGITS_EACH * len(sides)
-            solution = self._system.solve(sides, transposed, self._likely_denominator, max_digits)
-        except TooLong:
-            blocks = Blocks(self._system, transposed)
-            if blocks.shortening() > _COST_OF_GCDS:
-                return Quotients(blocks.solve(sides), ONE)
-            solution = self._system.solve(sides, transposed, self._likely_denominator)
-        self._likely_denominator = max(self._likely_denominator, solution.denominator)
-        return solution
 
     def complete(self, nonbasic: Quotients) -> Quotients:
         """The solution of the equations that has these nonbasic values. The basic ones given must be zero."""
@@ -168,7 +141,7 @@ class Basis:
     def optimum(self) -> Finding | None:
         if self.violated_side.any() or len(self.improving(self.reduced_costs)):
             return None
-        return Finding(Status.OPTIMAL, self.point, self.reduced_costs)
+        return Finding(Status.OPTIMAL, self.point, self.reduced_costs, places=self.places)
 
     def violation_costs(self, variable: int) -> Quotients:
         """The reduced costs of a basic variable's distance past its bound."""

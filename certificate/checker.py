@@ -4,8 +4,11 @@ A multiplier leans on a lower bound if it is positive, and on an upper bound if 
 docs/certificates.md shows why the conditions below prove their verdicts.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from decimal import Decimal
 from fractions import Fraction
+from numbers import Rational, Real
 from typing import Any, NamedTuple, Protocol, TypeAlias, runtime_checkable
 
 from gmpy2 import lcm, mpfr, mpq, mpz
@@ -13,9 +16,12 @@ from gmpy2 import lcm, mpfr, mpq, mpz
 from deferlp.model.errors import InputError, quoted
 from deferlp.model.exact import exact_numbers
 from deferlp.model.lp import Model
+from deferlp.model.numbers import meaning
+from deferlp.model.rationals import parse_rational
 
 Exact: TypeAlias = Any
 """An `mpq`."""
+Distance: TypeAlias = str | float | Fraction | Decimal
 
 _ZERO = mpq(0)
 _SCALING_GROWTH = 32
@@ -28,7 +34,7 @@ class ProofError(ValueError):
 
 @runtime_checkable
 class Claim(Protocol):
-    """What the checker reads of a proof. An absent entry is zero."""
+    """What the checker reads of a proof. An absent entry is zero. One that is not exact has `within`."""
 
     @property
     def status(self) -> str: ...
@@ -54,21 +60,66 @@ class _Side(NamedTuple):
     names: Sequence[str]
     lower: Sequence[Exact]
     upper: Sequence[Exact]
+    tick: Callable[[], None]
 
     def each(self, *vectors: Sequence[Exact]) -> Iterator[tuple[Any, ...]]:
-        return zip(self.names, self.lower, self.upper, *vectors, strict=True)
+        for entries in zip(self.names, self.lower, self.upper, *vectors, strict=True):
+            self.tick()
+            yield entries
 
     def fault(self, name: str, cause: str) -> ProofError:
         return ProofError(f"{self.kind} {quoted(name)} {cause}")
 
+    def slack_fault(self, name: str, multiplier: Exact, word: str) -> ProofError:
+        has = f"has the {self.multiplier} {_shown(multiplier)}"
+        return self.fault(name, f"{has}, but is not at a finite {word} bound")
 
-def verify(model: Model, proof: Claim) -> None:
-    """Return if the proof holds for the model. Otherwise raise `ProofError` at the first thing that fails."""
+
+def verify(model: Model, proof: Claim, *, within: Distance | None = None) -> None:
+    """Return if the proof holds for the model. Otherwise raise `ProofError` at the first thing that fails.
+
+    A certificate within a distance is refused unless `within` is at least that distance.
+    """
+    check(model, proof, read_distance(within))
+
+
+def read_distance(within: object) -> Fraction | None:
+    """The argument `within`, exactly. A float means its shortest decimal, as it does in a model."""
+    if within is None:
+        return None
+    distance = Fraction(0)
+    if isinstance(within, str | Decimal):
+        try:
+            distance = parse_rational(str(within).strip())
+        except InputError as error:
+            raise InputError(f"within: {error}") from None
+    elif isinstance(within, Rational) and not isinstance(within, bool):
+        distance = Fraction(int(within.numerator), int(within.denominator))
+    elif isinstance(within, Real) and not isinstance(within, bool) and math.isfinite(within):
+        distance = meaning(float(within))
+    if distance <= 0:
+        raise InputError(f'within must be a positive number, such as "1e-40", not {quoted(within)}')
+    return distance
+
+
+def check(
+    model: Model, proof: Claim, allowed: Fraction | None, tick: Callable[[], None] = lambda: None
+) -> Exact | None:
+    """As `verify`, and `tick` may raise to stop it.
+
+    Of a certificate within a distance, returns its duals' bound on the model's own optimum, if any.
+    """
     if not isinstance(model, Model) or not isinstance(proof, Claim):
         raise InputError(f"verify takes a Model and a Proof, not {quoted(model)} and {quoted(proof)}")
-    checker = _Checker(model)
+    distance = _accepted_distance(proof, allowed)
+    checker = _Checker(model, tick)
+    if distance is not None:
+        try:
+            return checker.check_optimal(proof, distance)
+        except ProofError as error:
+            raise ProofError(f"not optimal within {_shown(distance)}: {error}") from None
     if proof.status == "optimal":
-        checker.check_optimal(proof)
+        checker.check_optimal(proof, _ZERO)
     elif proof.status == "unbounded":
         checker.check_unbounded(proof)
     elif proof.status != "infeasible":
@@ -78,32 +129,63 @@ def verify(model: Model, proof: Claim) -> None:
     else:
         _check_crossed(checker.rows, proof.crossed_row)
         _check_crossed(checker.columns, proof.crossed_column)
+    return None
+
+
+def _accepted_distance(proof: Claim, allowed: Fraction | None) -> Exact | None:
+    if (stated := getattr(proof, "within", None)) is None:
+        return None
+    if (distance := _exact(stated, "within")) <= 0 or proof.status != "optimal":
+        raise ProofError("only an optimum can be proved within a distance, and that must be positive")
+    claim = f"the certificate claims an optimum only within {_shown(distance)}"
+    if allowed is None:
+        raise ProofError(f"{claim}, which is not an exact proof; to accept that, give a `within` as large")
+    if distance > mpq(allowed):
+        raise ProofError(f"{claim}, and not within the {_shown(mpq(allowed))} that was asked for")
+    return distance
 
 
 class _Checker:
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, tick: Callable[[], None]) -> None:
         numbers = exact_numbers(model, mpq)
-        self.rows = _Side("row", "dual", model.row_names, numbers.row_lower, numbers.row_upper)
-        self.columns = _Side("column", "reduced cost", model.col_names, numbers.col_lower, numbers.col_upper)
+        self.rows = _Side("row", "dual", model.row_names, numbers.row_lower, numbers.row_upper, tick)
+        self.columns = _Side(
+            "column", "reduced cost", model.col_names, numbers.col_lower, numbers.col_upper, tick
+        )
         self.sign, self.c, self.offset = model.sign, numbers.c, numbers.offset
         matrix = model.A.tocoo()
         self.entries = matrix.row.tolist(), matrix.col.tolist(), numbers.data
+        self.tick = tick
 
-    def check_optimal(self, proof: Claim) -> None:
-        """x is feasible, every multiplier leans on a bound that x meets, and the objective is that of x."""
-        x, activity, x_scale = self.feasible_point(proof)
+    def check_optimal(self, proof: Claim, distance: Exact) -> Exact | None:
+        """x is feasible, every multiplier leans on a bound that x meets, and the objective is that of x.
+
+        Row bounds and costs may each be off by the distance, times 1 + their size. Returns the sum of the
+        multipliers times their bounds, with the offset, unless one leans on no bound.
+        """
+        x, activity, x_scale = self.feasible_point(proof, distance)
         y, y_scale = _vector(self.rows, proof.row_duals)
-        reduced = [c * y_scale - total for c, total in zip(self.c, self.transposed_times(y), strict=True)]
-        for side, values, duals in (self.rows, activity, y), (self.columns, x, reduced):
-            for name, lower, upper, value, dual in side.each(values, duals):
-                if dual:
-                    word, bound = ("lower", lower) if (dual > 0) == (self.sign > 0) else ("upper", upper)
-                    if bound is None or value != bound * x_scale:
-                        has = f"has the {side.multiplier} {_shown(dual / y_scale)}"
-                        raise side.fault(name, f"{has}, but is not at a finite {word} bound")
+        leaning, is_bound = _ZERO, True
+        for name, lower, upper, value, dual in self.rows.each(activity, y):
+            if dual:
+                word, bound = self.leaned_on(dual, lower, upper)
+                if bound is None or not _is_near(value, bound, x_scale, distance):
+                    raise self.rows.slack_fault(name, dual / y_scale, word)
+                leaning += dual * bound
+        for name, lower, upper, value, c, total in self.columns.each(x, self.c, self.transposed_times(y)):
+            if reduced := c * y_scale - total:
+                word, bound = self.leaned_on(reduced, lower, upper)
+                if (bound is None or value != bound * x_scale) and not _is_near(total, c, y_scale, distance):
+                    raise self.columns.slack_fault(name, reduced / y_scale, word)
+                is_bound &= bound is not None
+                leaning += reduced * (bound or 0)
         error = _exact(proof.objective, "the objective") - (self.cost(x) / x_scale + self.offset)
         if error:
             raise ProofError(f"the stated objective differs from that of x by {_shown(error)}")
+        return leaning / y_scale + self.offset if is_bound else None
+
+    def leaned_on(self, multiplier: Exact, lower: Exact, upper: Exact) -> tuple[str, Exact]:
+        return ("lower", lower) if (multiplier > 0) == (self.sign > 0) else ("upper", upper)
 
     def check_infeasible(self, proof: Claim) -> None:
         """y·Ax - Aᵀy·x is zero for every x, but the bounds say that it is positive."""
@@ -123,7 +205,7 @@ class _Checker:
 
     def check_unbounded(self, proof: Claim) -> None:
         """x is feasible, and the ray approaches no bound and improves the objective."""
-        self.feasible_point(proof)
+        self.feasible_point(proof, _ZERO)
         ray, _ = _vector(self.columns, proof.ray)
         for side, changes in (self.rows, self.times(ray)), (self.columns, ray):
             for name, lower, upper, change in side.each(changes):
@@ -134,36 +216,44 @@ class _Checker:
         if self.sign * self.cost(ray) >= 0:
             raise ProofError("the ray does not improve the objective")
 
-    def feasible_point(self, proof: Claim) -> tuple[list[Exact], list[Exact], Exact]:
+    def feasible_point(self, proof: Claim, distance: Exact) -> tuple[list[Exact], list[Exact], Exact]:
         """x and Ax, both times a positive scale, and that scale."""
         x, scale = _vector(self.columns, proof.x)
         activity = self.times(x)
-        for side, values in (self.rows, activity), (self.columns, x):
+        for side, values, leeway in (self.rows, activity, distance), (self.columns, x, _ZERO):
             for name, lower, upper, value in side.each(values):
-                if lower is not None and value < lower * scale:
+                if lower is not None and value < lower * scale and not _is_near(value, lower, scale, leeway):
                     raise side.fault(name, f"is below its lower bound by {_shown(lower - value / scale)}")
-                if upper is not None and value > upper * scale:
+                if upper is not None and value > upper * scale and not _is_near(value, upper, scale, leeway):
                     raise side.fault(name, f"is above its upper bound by {_shown(value / scale - upper)}")
         return x, activity, scale
 
     def cost(self, x: list[Exact]) -> Exact:
-        return sum((c * value for c, value in zip(self.c, x, strict=True) if value), _ZERO)
+        return sum((c * value for *_, c, value in self.columns.each(self.c, x) if c and value), _ZERO)
 
     def times(self, x: list[Exact]) -> list[Exact]:
         rows, columns, data = self.entries
-        return _product(len(self.rows.names), zip(rows, columns, data, strict=True), x)
+        return self.product(len(self.rows.names), zip(rows, columns, data, strict=True), x)
 
     def transposed_times(self, y: list[Exact]) -> list[Exact]:
         rows, columns, data = self.entries
-        return _product(len(self.columns.names), zip(columns, rows, data, strict=True), y)
+        return self.product(len(self.columns.names), zip(columns, rows, data, strict=True), y)
+
+    def product(
+        self, size: int, entries: Iterator[tuple[int, int, Exact]], vector: list[Exact]
+    ) -> list[Exact]:
+        sums = [_ZERO] * size
+        for i, j, entry in entries:
+            if vector[j]:
+                self.tick()
+                sums[i] += entry * vector[j]
+        return sums
 
 
-def _product(size: int, entries: Iterator[tuple[int, int, Exact]], vector: list[Exact]) -> list[Exact]:
-    sums = [_ZERO] * size
-    for i, j, entry in entries:
-        if vector[j]:
-            sums[i] += entry * vector[j]
-    return sums
+def _is_near(scaled: Exact, target: Exact, scale: Exact, distance: Exact) -> bool:
+    """Whether scaled / scale differs from the target by at most distance · (1 + |target|)."""
+    miss = scaled - target * scale
+    return not miss or bool(abs(miss) <= distance * (1 + abs(target)) * scale)
 
 
 def _check_crossed(side: _Side, name: str | None) -> None:

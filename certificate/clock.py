@@ -13,6 +13,7 @@ _REPORT_SECONDS = 0.2
 class Stage(StrEnum):
     INTERIOR_POINT = "interior point"
     CROSSOVER = "crossover"
+    PRECISE_SOLVE = "precise solve"
     EXACT_SOLVE = "exact solve"
     REFINEMENT = "refinement"
     EXACT_PIVOTS = "exact pivots"

@@ -1,20 +1,67 @@
-"""Whether a float64 answer was wrong, and by how much."""
+"""Whether a float64 answer was wrong and by how much, and whether the exact one hangs on very little."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
+from typing import Any
+
+from gmpy2 import mpq
 
 from deferlp.certificate.conflict import conflicting_conditions, shortfall
 from deferlp.certificate.proof import Proof
-from deferlp.certificate.rationals import short_decimal
+from deferlp.certificate.rationals import as_fraction, short_decimal
 from deferlp.model.exact import exact_numbers
 from deferlp.model.lp import Model
 from deferlp.model.result import Result, Status
 
 _NOTABLE_ERROR = Fraction(1, 10**6)
 """Of an objective, relative to 1 + its size. A smaller one is what a float64 solve promises."""
+_SLIGHT = Fraction(1, 10**8)
+"""A relative change of the data that a float64 solve, at its default tolerance, does not notice."""
+_ROUNDING_EXPONENT = -15
+"""Of ten: a distance that covers the rounding of data to float64."""
 
 
-def disagreement(model: Model, proof: Proof, result: Result) -> str | None:
+def with_remarks(model: Model, proof: Proof, result: Result) -> Proof:
+    """The proof with its `disagreement` and its `hint`. The first ends with the second."""
+    hint, sentence = _hint(model, proof), _disagreement(model, proof, result)
+    return replace(proof, hint=hint, disagreement=sentence and " ".join(filter(None, [sentence, hint])))
+
+
+def ray_margin(model: Model, proof: Proof) -> Fraction | None:
+    """The distance, as `within` measures it, up to which a ray holds. None if there is no ray."""
+    if not proof.ray:
+        return None
+    if proof.status == Status.INFEASIBLE:
+        conditions = conflicting_conditions(model, proof)
+        rows = (condition for condition in conditions if condition.kind == "row")
+        return as_fraction(
+            shortfall(conditions) / sum(abs(row.multiplier) * (1 + abs(row.bound)) for row in rows)
+        )
+    steps = _costs_along_ray(model, proof)
+    gain, sway = sum(c * step for c, step in steps), sum((1 + abs(c)) * abs(step) for c, step in steps)
+    return as_fraction(abs(gain) / sway)
+
+
+def _costs_along_ray(model: Model, proof: Proof) -> list[tuple[Any, Any]]:
+    costs = dict(zip(model.col_names, exact_numbers(model, mpq).c, strict=True))
+    return [(costs[name], mpq(step)) for name, step in proof.ray.items()]
+
+
+def _hint(model: Model, proof: Proof) -> str | None:
+    if (margin := ray_margin(model, proof)) is None or margin > _SLIGHT:
+        return None
+    exponent = _ROUNDING_EXPONENT
+    while Fraction(10) ** exponent < 2 * margin:
+        exponent += 1
+    data = "row bounds" if proof.status == Status.INFEASIBLE else "costs"
+    return (
+        f"The proof hangs on little: it fails if the {data} move by {short_decimal(margin, 2)} times 1 + "
+        f'their size. If they were rounded, try within="1e{exponent}" (--within 1e{exponent}).'
+    )
+
+
+def _disagreement(model: Model, proof: Proof, result: Result) -> str | None:
     """A sentence on how the result's verdict or optimum differs from the proved one, if it does."""
     if not result.status.is_verdict:
         return None
@@ -26,7 +73,7 @@ def disagreement(model: Model, proof: Proof, result: Result) -> str | None:
     if error <= _NOTABLE_ERROR * (1 + abs(proof.objective)):
         return None
     return (
-        f"The floating-point solve gave the objective {claimed:.12g}, but the optimum is "
+        f"The floating-point solve gave the objective {claimed:.12g}, but the optimum{_distance(proof)} is "
         f"{short_decimal(proof.objective, 12)}: they differ by {short_decimal(error, 3)}."
     )
 
@@ -37,7 +84,10 @@ def _verdict(model: Model, proof: Proof) -> str:
         miss = shortfall(conditions) / sum(abs(condition.multiplier) for condition in conditions)
         return f"infeasible: every point misses some bound by at least {short_decimal(miss, 3)}"
     if proof.status == Status.UNBOUNDED:
-        costs = dict(zip(model.col_names, exact_numbers(model).c, strict=True))
-        slope = abs(sum(costs[name] * change for name, change in proof.ray.items()))
+        slope = abs(sum(c * step for c, step in _costs_along_ray(model, proof)))
         return f"unbounded: each unit step along the ray improves the objective by {short_decimal(slope, 3)}"
-    return f"solvable, with the optimum {short_decimal(proof.objective, 12)}"
+    return f"solvable{_distance(proof)}, with the optimum {short_decimal(proof.objective, 12)}"
+
+
+def _distance(proof: Proof) -> str:
+    return "" if proof.within is None else f" within {short_decimal(proof.within)}"

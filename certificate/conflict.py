@@ -63,7 +63,7 @@ def shortfall(conditions: Sequence[Condition]) -> Any:
 
 def describe_conflict(model: Model, proof: Proof, limit: int | None = 20) -> str:
     """Say which rows and bounds cannot hold together, listing at most `limit` of them."""
-    verify(model, proof)
+    verify(model, proof, within=getattr(proof, "within", None))
     if proof.status != Status.INFEASIBLE:
         raise InputError(f"only an infeasible model has a conflict, and the status is {proof.status}")
     if limit is not None and (type(limit) is not int or limit < 0):

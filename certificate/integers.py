@@ -14,6 +14,8 @@ from deferlp.fast.problem import Floats
 Integers: TypeAlias = NDArray[Any]
 """An array of `fmpz` objects. Numerators whose common denominator would be too long are `fmpq` instead."""
 Positions: TypeAlias = NDArray[np.intp]
+Exponents: TypeAlias = NDArray[np.int64]
+"""Of two."""
 
 ZERO, ONE = fmpz(0), fmpz(1)
 
@@ -38,6 +40,10 @@ def signs(values: Integers) -> NDArray[np.int8]:
     nonzero = np.flatnonzero(result)
     result[nonzero[values[nonzero] < ZERO]] = -1
     return result
+
+
+def bit_lengths(values: Integers) -> Exponents:
+    return np.fromiter(map(fmpz.bit_length, values), np.int64, len(values))
 
 
 def to_digits(values: Integers, base: int) -> tuple[Positions, Positions, Floats]:
@@ -102,7 +108,7 @@ def denominator_of(residue: fmpz, modulus: fmpz) -> fmpz | None:
     return factor if factor == ONE else None
 
 
-def split_quotients(numerators: Integers, denominator: fmpz) -> tuple[Floats, NDArray[np.int64]]:
+def split_quotients(numerators: Integers, denominator: fmpz) -> tuple[Floats, Exponents]:
     """Each quotient as a float and a power of two to multiply it by, which no range limits."""
     nonzero = np.flatnonzero(numerators)
     heads, shifts = np.zeros(len(numerators)), np.zeros(len(numerators), np.int64)

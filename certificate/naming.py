@@ -18,7 +18,7 @@ from deferlp.model.numbers import meaning
 
 def named_proof(model: Model, program: Program, finding: Finding, tick: Callable[[], None]) -> Proof:
     """By name and in the model's own sense. The largest entry of a ray is 1 or -1."""
-    status, point, reduced_costs, ray = finding
+    status, point, reduced_costs, ray, _ = finding
     columns, rows = slice(program.columns), slice(program.columns, None)
     proof = Proof(status=status)
     if ray is not None:
@@ -30,7 +30,9 @@ def named_proof(model: Model, program: Program, finding: Finding, tick: Callable
         proof = replace(proof, x=_by_name(model.col_names, x, tick))
     if point is not None and reduced_costs is not None:
         duals = Quotients(reduced_costs.numerators[rows], model.sign * reduced_costs.denominator)
-        objective = model.sign * _dot(program.cost, point) + meaning(parts_of(model).offset[0])
+        objective = model.sign * _dot(
+            Quotients(program.cost.numerators[columns], program.cost.denominator), x
+        ) + meaning(parts_of(model).offset[0])
         proof = replace(proof, objective=objective, row_duals=_by_name(model.row_names, duals, tick))
     return proof
 

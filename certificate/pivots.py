@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from flint import fmpq, fmpz
 
-from deferlp.certificate.basis import Basis, Finding
+from deferlp.certificate.basis import Finding
+from deferlp.certificate.exact_basis import ExactBasis
 from deferlp.certificate.integers import ZERO, Integers, Positions, integers
 from deferlp.certificate.lifting import Quotients
 from deferlp.fast.simplex import Place
@@ -24,7 +25,7 @@ class _Rule:
         self._seen: set[int] = set()
         self._cycled = False
 
-    def visit(self, basis: Basis) -> None:
+    def visit(self, basis: ExactBasis) -> None:
         key = hash(basis.places.tobytes())
         self._cycled |= key in self._seen
         self._seen.add(key)
@@ -38,25 +39,25 @@ class _Rule:
         for ratio in zip(room, speed, strict=True):
             if ratio[0] * least[1] < least[0] * ratio[1]:
                 least = ratio
-        tied = room * least[1] == speed * least[0]
+        tied = room * integers([least[1]]) == speed * integers([least[0]])
         return self.largest(variables[tied], speed[tied])
 
 
-def pivot_to_proof(basis: Basis, count_pivots: Callable[[int], None]) -> Finding:
+def pivot_to_proof(basis: ExactBasis, count_pivots: Callable[[int], None]) -> Finding:
     """Dual steps until the basis is feasible, and then primal steps until it is optimal."""
-    outcome: Basis | Finding = basis
+    outcome: ExactBasis | Finding = basis
     cost, rule = _nearest_optimal_cost(basis), _Rule()
-    while isinstance(outcome, Basis) and outcome.violated_side.any():
+    while isinstance(outcome, ExactBasis) and outcome.violated_side.any():
         count_pivots(1)
         outcome = _dual_step(outcome, cost, rule)
     rule = _Rule()
-    while isinstance(outcome, Basis):
+    while isinstance(outcome, ExactBasis):
         count_pivots(1)
         outcome = outcome.optimum() or _primal_step(outcome, rule)
     return outcome
 
 
-def _nearest_optimal_cost(basis: Basis) -> Quotients:
+def _nearest_optimal_cost(basis: ExactBasis) -> Quotients:
     """A cost for which the basis is optimal: the reduced costs, rounded, less those of the wrong sign."""
     numerators, denominator = basis.reduced_costs
     share = fmpq(_COST_DENOMINATOR, denominator)
@@ -65,7 +66,7 @@ def _nearest_optimal_cost(basis: Basis) -> Quotients:
     return Quotients(cost, _COST_DENOMINATOR)
 
 
-def _dual_step(basis: Basis, cost: Quotients, rule: _Rule) -> Basis | Finding:
+def _dual_step(basis: ExactBasis, cost: Quotients, rule: _Rule) -> ExactBasis | Finding:
     rule.visit(basis)
     below, above = np.flatnonzero(basis.violated_side < 0), np.flatnonzero(basis.violated_side > 0)
     violations = np.concatenate([basis.room(below, -1), basis.room(above, 1)])
@@ -78,7 +79,7 @@ def _dual_step(basis: Basis, cost: Quotients, rule: _Rule) -> Basis | Finding:
     return basis.exchanged(entering, leaving, Place.LOWER if leaving in below else Place.UPPER)
 
 
-def _primal_step(basis: Basis, rule: _Rule) -> Basis | Finding:
+def _primal_step(basis: ExactBasis, rule: _Rule) -> ExactBasis | Finding:
     rule.visit(basis)
     improving = basis.improving(basis.reduced_costs)
     entering = rule.largest(improving, basis.reduced_costs.numerators[improving])

@@ -1,7 +1,8 @@
 """A model in integers."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from fractions import Fraction
 from itertools import pairwise
 from typing import TypeAlias
 
@@ -68,6 +69,18 @@ class Program:
     @property
     def columns(self) -> int:
         return len(self.lower) - len(self.row_scale)
+
+    def widened(self, share: Fraction) -> "Program":
+        """With each bound of a row moved outwards by this share of 1 + its size."""
+        is_row = np.arange(len(self.lower)) >= self.columns
+        top, bottom = fmpz(share.numerator), fmpz(share.denominator)
+        lower, upper = self.lower * bottom, self.upper * bottom
+        one = integers([self.bound_denominator])
+        below, above = is_row & self.has_lower, is_row & self.has_upper
+        lower[below] -= (np.abs(self.lower[below]) + one) * top
+        upper[above] += (np.abs(self.upper[above]) + one) * top
+        denominator, is_fixed = self.bound_denominator * bottom, self.is_fixed & ~is_row
+        return replace(self, lower=lower, upper=upper, bound_denominator=denominator, is_fixed=is_fixed)
 
     def times(self, x: Integers, rows: Mask) -> Integers:
         """The chosen rows of R A x."""

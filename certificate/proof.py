@@ -7,14 +7,16 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from deferlp.certificate.rationals import read_fraction, rounded_decimal
+from deferlp.certificate.rationals import read_fraction, rounded_decimal, short_decimal, shortest_text
 from deferlp.model.errors import InputError, quoted
 from deferlp.model.files.source import wide_encoding
 from deferlp.model.output import FilePath, as_path, write_atomically
 from deferlp.model.rationals import format_rational
 from deferlp.model.result import Status
 
-FORMAT, VERSION = "deferlp-certificate", 1
+FORMAT = "deferlp-certificate"
+EXACT_VERSION, WITHIN_VERSION = 1, 2
+"""A reader that knows only exact certificates refuses the others by their version."""
 MAX_BYTES = 2**31
 """The largest certificate that is read."""
 MAX_DECIMAL_DIGITS = 1_000_000
@@ -30,10 +32,12 @@ _EVIDENCE = {
 
 @dataclass(frozen=True, kw_only=True)
 class Proof:
-    """An exact verdict and its evidence, by the model's names. An absent entry is zero.
+    """A verdict and its evidence, by the model's names. An absent entry is zero.
+
+    It is exact unless `within` is set: then x and the duals are optimal for a model that near to this one.
 
     If `status.is_verdict` is false, there is no proof and no evidence: the status says why the search ended.
-    The fields from `float_status` on describe the search. They are neither compared nor saved.
+    The fields from `bound` on describe the search. They are neither compared nor saved.
     """
 
     status: Status
@@ -44,10 +48,15 @@ class Proof:
     """The nonzero row multipliers that prove `infeasible`, or entries of the direction for `unbounded`."""
     crossed_row: str | None = None
     crossed_column: str | None = None
+    within: Fraction | None = None
+    bound: Fraction | None = field(default=None, compare=False)
+    """With `within`: no feasible point of the model itself has a better objective, if the duals show that."""
     float_status: Status | None = field(default=None, compare=False)
     float_objective: float | None = field(default=None, compare=False)
     disagreement: str | None = field(default=None, compare=False)
     """Set when the float64 answer was wrong: a sentence that says how, and by how much."""
+    hint: str | None = field(default=None, compare=False)
+    """Set when a tiny change of the data would void the proof: a sentence that says how tiny."""
     iterations: int = field(default=0, compare=False)
     pivots: int = field(default=0, compare=False)
     seconds: float = field(default=0.0, compare=False)
@@ -56,7 +65,14 @@ class Proof:
         if not self.status.is_verdict:
             return f"<no proof: {self.status}>"
         value = "" if self.objective is None else f", objective about {self.decimal(12)}"
-        return f"<Proof: {self.status}{value}>"
+        return f"<Proof: {self.verdict}{value}>"
+
+    @property
+    def verdict(self) -> str:
+        """The status in words, with the distance if there is one."""
+        return (
+            str(self.status) if self.within is None else f"{self.status} within {short_decimal(self.within)}"
+        )
 
     def decimal(self, digits: int) -> str:
         """The proved optimum, correctly rounded to so many significant digits, with ties to even."""
@@ -71,14 +87,17 @@ class Proof:
     def to_json(self) -> str:
         if not self.status.is_verdict:
             raise InputError(f"there is no proof to write: the status is {self.status}")
-        document: dict[str, object] = {"format": FORMAT, "version": VERSION, "status": str(self.status)}
+        document: dict[str, object] = {"format": FORMAT, "version": EXACT_VERSION, "status": str(self.status)}
+        written = format_rational if self.within is None else shortest_text
+        if self.within is not None:
+            document |= {"version": WITHIN_VERSION, "within": written(self.within)}
         for key in _EVIDENCE[self.status]:
             value = getattr(self, key)
             if key in _VECTORS:
                 if value or key != "ray":
-                    document[key] = {name: format_rational(entry) for name, entry in value.items()}
+                    document[key] = {name: written(entry) for name, entry in value.items()}
             elif value is not None:
-                document[key] = value if key in _CROSSINGS else format_rational(value)
+                document[key] = value if key in _CROSSINGS else written(value)
         return json.dumps(document, indent=1) + "\n"
 
     def save(self, path: FilePath) -> None:
@@ -95,7 +114,8 @@ class Proof:
         if status == Status.OPTIMAL and document.get("objective") is None:
             raise InputError("the certificate claims an optimum, but has no 'objective'")
         given = {key: document[key] for key in _EVIDENCE[status] if document.get(key) is not None}
-        return cls(status=status, **{key: _read_evidence(key, value) for key, value in given.items()})
+        evidence = {key: _read_evidence(key, value) for key, value in given.items()}
+        return cls(status=status, within=_read_within(document, status), **evidence)
 
     @classmethod
     def load(cls, path: FilePath) -> "Proof":
@@ -164,13 +184,25 @@ def _read_header(document: dict[str, Any]) -> Status:
     version, status = document.get("version"), document.get("status")
     if not isinstance(version, _BareNumber):
         raise InputError(f"'version' must be a number, not {quoted(version)}")
-    if version != str(VERSION):
-        raise InputError(
-            f"the certificate has version {quoted(version)}, and only version {VERSION} can be read"
-        )
+    if version not in (str(EXACT_VERSION), str(WITHIN_VERSION)):
+        readable = f"only versions {EXACT_VERSION} and {WITHIN_VERSION} can be read"
+        raise InputError(f"the certificate has version {quoted(version)}, and {readable}")
     if status not in list(_EVIDENCE):
         raise InputError(f"'status' must be 'optimal', 'infeasible' or 'unbounded', not {quoted(status)}")
     return Status(status)
+
+
+def _read_within(document: dict[str, Any], status: Status) -> Fraction | None:
+    """Version 1 ignores the key, as any other that it does not have, and so is checked exactly."""
+    if document["version"] == str(EXACT_VERSION):
+        return None
+    if status != Status.OPTIMAL or document.get("within") is None:
+        raise InputError(
+            f"a certificate of version {WITHIN_VERSION} must claim an optimum, and have 'within'"
+        )
+    if (within := _read_number(document["within"], "'within'")) <= 0:
+        raise InputError(f"'within' must be positive, not {quoted(document['within'])}")
+    return within
 
 
 def _read_evidence(key: str, value: object) -> Any:

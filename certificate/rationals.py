@@ -5,10 +5,10 @@ from fractions import Fraction
 from numbers import Rational
 from typing import Any, NamedTuple
 
-from gmpy2 import mpq, mpz
+from gmpy2 import mpq, mpz, remove
 
 from deferlp.model.errors import InputError, quoted
-from deferlp.model.rationals import parse_rational
+from deferlp.model.rationals import MAX_EXPONENT, format_rational, parse_rational
 
 MAX_NUMBER_LENGTH = 10_000_000
 """The longest number in a certificate, in characters. Netlib needs about 20,000."""
@@ -45,6 +45,19 @@ def read_fraction(text: str) -> Fraction:
             f"the number {quoted(text)} is longer than the limit of {MAX_NUMBER_LENGTH:,} characters"
         )
     return as_fraction(mpq(text, 10)) if _RATIO.fullmatch(text) else parse_rational(text)
+
+
+def shortest_text(value: Fraction) -> str:
+    """The value exactly: as a decimal if it has one that can be read back, and otherwise as a ratio."""
+    odd, twos = remove(value.denominator, 2)
+    rest, fives = remove(odd, 5)
+    places = max(twos, fives)
+    if rest != 1 or not 0 < places <= MAX_EXPONENT or value.numerator.bit_length() > 4 * MAX_EXPONENT:
+        return format_rational(value)
+    sign, digits = "-" * (value < 0), str(mpz(abs(value.numerator)) * 10**places // value.denominator)
+    if len(digits) - places <= _SMALLEST_PLAIN_EXPONENT:
+        return f"{sign}{digits}e-{places}"
+    return f"{sign}{digits[:-places] or 0}.{digits[-places:].zfill(places)}"
 
 
 def rounded_decimal(value: Any, digits: int) -> str:

@@ -2,22 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csc_array, vstack
 
 from deferlp.certificate.basis import Basis
-from deferlp.certificate.integers import Positions, split_quotients, zeros
+from deferlp.certificate.integers import Exponents, Positions, split_quotients, zeros
 from deferlp.certificate.lifting import Quotients
 from deferlp.certificate.program import Mask
 from deferlp.fast.problem import Floats
 from deferlp.fast.simplex import Ending, Form, Place, Places, Simplex, with_slacks
 
-_Exponents: TypeAlias = NDArray[np.int64]
-"""Of two, as are the constants below."""
-
+# These constants are exponents of two.
 _VIOLATION = 10
 """The largest violation once magnified: large, so that far smaller ones are mended along with it."""
 _HUGE = 100
@@ -38,7 +36,7 @@ class Refinement:
     def __init__(self, form: Form, watch: Callable[[int], None]) -> None:
         self._form, self._watch = form, watch
         self._columns = form.matrix.shape[1] - form.matrix.shape[0]
-        self._units: _Exponents = np.log2(form.unit).astype(np.int64)
+        self._units: Exponents = np.log2(form.unit).astype(np.int64)
         self._primal_zoom, self._dual_zoom = 0, -int(np.log2(form.cost_unit))
         self.stand_ins: dict[int, Floats] = {}
         """By variable, its row over the scaled columns."""
@@ -102,14 +100,14 @@ class Refinement:
             upper=np.where(program.has_upper, _joined(above, above_exponents + self._primal_zoom), np.inf),
         )
 
-    def _room(self, basis: Basis, side: int, bounded: Mask) -> tuple[Floats, _Exponents]:
+    def _room(self, basis: Basis, side: int, bounded: Mask) -> tuple[Floats, Exponents]:
         room = zeros(len(bounded))
         room[bounded] = basis.room(np.flatnonzero(bounded), side)
         mantissas, exponents = split_quotients(room, basis.point.denominator)
         return mantissas, exponents - self._units
 
 
-def _joined(mantissas: Floats, exponents: _Exponents) -> Floats:
+def _joined(mantissas: Floats, exponents: Exponents) -> Floats:
     return np.ldexp(mantissas, np.clip(exponents, -_HUGE, _HUGE).astype(np.int32))
 
 

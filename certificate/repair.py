@@ -1,12 +1,18 @@
 """From a basis that float64 accepts to one that proves a verdict."""
 
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+
 import numpy as np
 
 from deferlp.certificate.basis import Basis, Finding
 from deferlp.certificate.clock import Clock, Stage
+from deferlp.certificate.exact_basis import ExactBasis
+from deferlp.certificate.grid import Grid
 from deferlp.certificate.pivots import pivot_to_proof
 from deferlp.certificate.program import Program
 from deferlp.certificate.refinement import Refinement
+from deferlp.certificate.rounded_basis import IllConditioned, RoundedBasis
 from deferlp.fast.simplex import Ending, Form, Places
 from deferlp.model.result import Status
 
@@ -14,26 +20,69 @@ _PATIENCE = 6
 """Refinements in a row that may leave the violations no smaller. Few bases need more than one in all."""
 
 
-def prove(program: Program, form: Form, places: Places, ending: Ending, clock: Clock) -> Finding:
-    """Test the simplex method's basis exactly. While it fails, refine it; when that stops helping, pivot."""
-    refinement = Refinement(form, clock.count_pivots)
-    tried: set[tuple[bytes, int]] = set()
-    zooms: list[int] = []
-    clock.begin(Stage.EXACT_SOLVE)
-    basis = Basis(program, places, clock.tick)
-    while not (finding := _confirm(basis, ending, refinement)):
-        attempt = basis.places.tobytes(), len(refinement.stand_ins)
-        if attempt in tried or max(zooms, default=0) in zooms[:-_PATIENCE]:
-            clock.begin(Stage.EXACT_PIVOTS)
-            return pivot_to_proof(basis, clock.count_pivots)
-        tried.add(attempt)
-        clock.begin(Stage.REFINEMENT)
-        places, ending = refinement.improve(basis)
-        zooms.append(refinement.zoom)
-        clock.begin(Stage.EXACT_SOLVE)
-        if not np.array_equal(places, basis.places):
-            basis = Basis(program, places, clock.tick)
-    return finding
+class Repair:
+    """Tests the simplex method's basis. While it fails, refines it; when that stops helping, pivots."""
+
+    def __init__(self, program: Program, form: Form, places: Places, ending: Ending, clock: Clock) -> None:
+        self.program, self._form, self._clock = program, form, clock
+        self._places, self._ending = places, ending
+        self._refinement = Refinement(form, clock.count_pivots)
+        self._exact: ExactBasis | None = None
+        self._finding: Finding | None = None
+
+    def rounded_findings(self, grid: Grid) -> Iterator[Finding]:
+        """Points and duals on the grid that may be near enough to an optimum, at a rising cost."""
+        with suppress(IllConditioned):
+            for basis, _ in self._refined(lambda: self._rounded_basis(grid.bits)):
+                if grid.is_near(basis):
+                    yield grid.rounded(basis)
+        for basis, finding in self._refined(self._exact_basis):
+            self._finding = finding
+            if grid.is_near(basis):
+                yield grid.rounded(basis)
+        if self._pivoted().status == Status.OPTIMAL:
+            yield grid.rounded(self._exact_basis())
+
+    def exact_finding(self) -> Finding:
+        if self._finding is None:
+            *_, self._finding = (finding for _, finding in self._refined(self._exact_basis))
+        return self._pivoted()
+
+    def _pivoted(self) -> Finding:
+        if self._finding is None:
+            self._clock.begin(Stage.EXACT_PIVOTS)
+            self._finding = pivot_to_proof(self._exact_basis(), self._clock.count_pivots)
+            if self._finding.places is not None:
+                self._places = self._finding.places
+        return self._finding
+
+    def _rounded_basis(self, bits: int) -> Basis:
+        self._clock.begin(Stage.PRECISE_SOLVE)
+        return RoundedBasis(self.program, self._places, self._clock.tick, self._form, bits)
+
+    def _exact_basis(self) -> ExactBasis:
+        if self._exact is None or not np.array_equal(self._places, self._exact.places):
+            self._clock.begin(Stage.EXACT_SOLVE)
+            self._exact = None  # the old solution may take much of the memory
+            self._exact = ExactBasis(self.program, self._places, self._clock.tick)
+        return self._exact
+
+    def _refined(self, current: Callable[[], Basis]) -> Iterator[tuple[Basis, Finding | None]]:
+        """Ever better bases and what they prove, until one proves something or they get no better."""
+        refinement = self._refinement
+        tried: set[tuple[bytes, int]] = set()
+        zooms: list[int] = []
+        while True:
+            basis = current()
+            self._places = basis.places
+            yield basis, (finding := _confirm(basis, self._ending, refinement))
+            attempt = basis.places.tobytes(), len(refinement.stand_ins)
+            if finding or attempt in tried or max(zooms, default=0) in zooms[:-_PATIENCE]:
+                return
+            tried.add(attempt)
+            self._clock.begin(Stage.REFINEMENT)
+            self._places, self._ending = refinement.improve(basis)
+            zooms.append(refinement.zoom)
 
 
 def _confirm(basis: Basis, ending: Ending, refinement: Refinement) -> Finding | None:

@@ -1,58 +1,86 @@
 """The search for a proof: an interior solution, a basis near it, and that basis made exact."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
 from numbers import Real
+from typing import NamedTuple
 
 import numpy as np
 
-from deferlp.certificate.checker import verify
+from deferlp.certificate.basis import Finding
+from deferlp.certificate.checker import Distance, ProofError, check, read_distance
 from deferlp.certificate.clock import Clock, Progress, Stage
-from deferlp.certificate.comparison import disagreement
+from deferlp.certificate.comparison import ray_margin, with_remarks
+from deferlp.certificate.grid import Grid
 from deferlp.certificate.naming import named_proof
 from deferlp.certificate.program import Program
 from deferlp.certificate.proof import Proof
-from deferlp.certificate.repair import prove
+from deferlp.certificate.rationals import as_fraction
+from deferlp.certificate.repair import Repair
 from deferlp.fast.problem import Floats, Problem
-from deferlp.fast.simplex import Ending, Form, Places, Simplex, conflicting_basis
+from deferlp.fast.simplex import Ending, Form, Place, Places, Simplex, conflicting_basis
 from deferlp.fast.solver import Options, solve
 from deferlp.model.errors import InputError, check_callback, quoted
 from deferlp.model.lp import Model, check_model, find_crossing
-from deferlp.model.result import Result, Status
+from deferlp.model.result import BasisStatus, Result, Status
+
+_WIDENING = Fraction(9, 10)
+"""The share of the distance by which the rows of an infeasible model are widened. Rounding needs the rest."""
+
+
+class Outcome(NamedTuple):
+    proof: Proof
+    places: Places | None = None
+    """The basis from which a proof of an optimum came."""
 
 
 def certify(
     model: Model,
     *,
+    within: Distance | None = None,
     start: Result | None = None,
     time_limit: float | None = None,
     callback: Callable[[Progress], object] | None = None,
 ) -> Proof:
     """Prove the model's verdict in exact arithmetic, from an earlier solve of it if `start` is given.
 
+    With `within`, an optimum is proved for a model whose row bounds and costs are that near to this one's.
     Every proof has passed `verify`. At the time limit or on Ctrl-C there is none, and the status says so.
     """
+    return search(model, within=within, start=start, time_limit=time_limit, callback=callback).proof
+
+
+def search(
+    model: Model,
+    *,
+    within: Distance | None = None,
+    start: Result | None = None,
+    time_limit: float | None = None,
+    callback: Callable[[Progress], object] | None = None,
+) -> Outcome:
+    """`certify`, with the final basis."""
     _check_arguments(model, start, time_limit, callback)
-    clock = Clock(time_limit, callback)
+    distance, clock = read_distance(within), Clock(time_limit, callback)
     try:
         if start is None:
             start = _solve_in_float64(model, clock)
             if start.status == Status.INTERRUPTED:
                 raise KeyboardInterrupt
-        proof = _crossed_bounds(model) or _search(model, start, clock)
-        clock.begin(Stage.CHECK)
-        verify(model, proof)
-        proof = replace(proof, disagreement=disagreement(model, proof, start))
+        with np.errstate(all="ignore"):
+            proof, places = _crossed_bounds(model, clock) or _search(model, start, distance, clock)
+        proof = with_remarks(model, proof, start)
     except TimeoutError:
-        proof = Proof(status=Status.TIME_LIMIT)
+        proof, places = Proof(status=Status.TIME_LIMIT), None
     except KeyboardInterrupt:
-        proof = Proof(status=Status.INTERRUPTED)
+        proof, places = Proof(status=Status.INTERRUPTED), None
     if start is not None:
         objective = float(start.objective) if start.status == Status.OPTIMAL else None
         proof = replace(
             proof, float_status=start.status, float_objective=objective, iterations=start.iterations
         )
-    return replace(proof, pivots=clock.pivots, seconds=clock.seconds)
+    return Outcome(replace(proof, pivots=clock.pivots, seconds=clock.seconds), places)
 
 
 def _check_arguments(model: Model, start: object, time_limit: object, callback: object) -> None:
@@ -72,25 +100,54 @@ def _solve_in_float64(model: Model, clock: Clock) -> Result:
     return solve(model, Options(time_limit=clock.seconds_left, listener=lambda step: clock.tick()))
 
 
-def _crossed_bounds(model: Model) -> Proof | None:
+def _crossed_bounds(model: Model, clock: Clock) -> Outcome | None:
     if (crossing := find_crossing(model, exactly=True)) is None:
         return None
-    if crossing.kind == "row":
-        return Proof(status=Status.INFEASIBLE, crossed_row=crossing.name)
-    return Proof(status=Status.INFEASIBLE, crossed_column=crossing.name)
+    row, column = (crossing.name, None) if crossing.kind == "row" else (None, crossing.name)
+    return Outcome(
+        _checked(model, Proof(status=Status.INFEASIBLE, crossed_row=row, crossed_column=column), clock)
+    )
 
 
-def _search(model: Model, start: Result, clock: Clock) -> Proof:
+def _search(model: Model, start: Result, within: Fraction | None, clock: Clock) -> Outcome:
     clock.begin(Stage.CROSSOVER)
-    program = Program.of(model)
     problem = Problem.of(model)
-    with np.errstate(all="ignore"):
-        form = Form.of(problem)
-        places, ending = _basis_from_ray(problem, start, clock) or _basis_from_point(
-            form, model.sign, start, clock
-        )
-        finding = prove(program, form, places, ending, clock)
-    return named_proof(model, program, finding, clock.tick)
+    form = Form.of(problem)
+    places, ending = _basis_from_ray(problem, start, clock) or _basis_from_point(
+        form, model.sign, start, clock
+    )
+    program, grid = Program.of(model), Grid.of(problem, form, within) if within else None
+    repair = Repair(program, form, places, ending, clock)
+    outcome = _first_that_holds(model, repair, grid, clock)
+    if within and outcome.proof.status == Status.INFEASIBLE:
+        margin = ray_margin(model, outcome.proof)
+        if margin is not None and margin < _WIDENING * within:
+            places, ending = _basis_from_point(form, model.sign, start, clock)
+            repair = Repair(program.widened(_WIDENING * within), form, places, ending, clock)
+            # A proof of unboundedness fails the check, as its point is not feasible for the model itself.
+            with suppress(ProofError):
+                return _first_that_holds(model, repair, grid, clock)
+    return outcome
+
+
+def _first_that_holds(model: Model, repair: Repair, grid: Grid | None, clock: Clock) -> Outcome:
+    def outcome(finding: Finding) -> Outcome:
+        proof = named_proof(model, repair.program, finding, clock.tick)
+        if grid is not None and proof.status == Status.OPTIMAL:
+            proof = replace(proof, within=grid.within)
+        return Outcome(_checked(model, proof, clock), finding.places)
+
+    if grid is not None:
+        for finding in repair.rounded_findings(grid):
+            with suppress(ProofError):
+                return outcome(finding)
+    return outcome(repair.exact_finding())
+
+
+def _checked(model: Model, proof: Proof, clock: Clock) -> Proof:
+    clock.begin(Stage.CHECK)
+    bound = check(model, proof, proof.within, clock.tick)
+    return proof if bound is None else replace(proof, bound=as_fraction(bound))
 
 
 def _basis_from_ray(problem: Problem, start: Result, clock: Clock) -> tuple[Places, Ending] | None:
@@ -101,9 +158,21 @@ def _basis_from_ray(problem: Problem, start: Result, clock: Clock) -> tuple[Plac
 
 def _basis_from_point(form: Form, sign: int, start: Result, clock: Clock) -> tuple[Places, Ending]:
     simplex = Simplex(form, clock.count_pivots)
-    simplex.start_at_point(_floats(start.x), sign * _floats(start.row_duals))
+    if start.col_basis is not None and start.row_basis is not None:
+        simplex.start_at_basis(_places_of(form, [*start.col_basis, *start.row_basis]))
+    else:
+        simplex.start_at_point(_floats(start.x), sign * _floats(start.row_duals))
     ending = simplex.optimise()
     return simplex.places(), ending
+
+
+def _places_of(form: Form, statuses: Sequence[BasisStatus]) -> Places:
+    """A basis of another model may hold a variable at a bound that this one lacks."""
+    codes = {BasisStatus[place.name]: place.value for place in Place}
+    places = np.array([codes[status] for status in statuses], np.int8)
+    places[(places == Place.LOWER) & np.isinf(form.lower)] = Place.ZERO
+    places[(places == Place.UPPER) & np.isinf(form.upper)] = Place.ZERO
+    return places
 
 
 def _floats(values: object) -> Floats:

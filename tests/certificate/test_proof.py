@@ -50,7 +50,8 @@ def test_other_writers_may_add_keys_and_use_decimals_or_unreduced_ratios():
     ("change", "cause"),
     [
         ({"format": "other"}, "'format' must be"),
-        ({"version": 2}, "only version 1"),
+        ({"version": 3}, "only versions 1 and 2"),
+        ({"version": 2}, "and have 'within'"),
         ({"version": "1"}, "'version' must be a number"),
         ({"version": True}, "'version' must be a number"),
         ({"status": "time_limit"}, "'status' must be"),

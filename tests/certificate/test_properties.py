@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from deferlp.certificate.basis import Basis
 from deferlp.certificate.checker import ProofError, verify
 from deferlp.certificate.clock import Clock
+from deferlp.certificate.exact_basis import ExactBasis
 from deferlp.certificate.naming import named_proof
 from deferlp.certificate.pivots import pivot_to_proof
 from deferlp.certificate.program import Program
@@ -42,7 +42,7 @@ def test_exact_pivots_alone_reach_the_verdict_from_any_basis(model, random):
     program, clock = Program.of(model), Clock(None, None)
     places = np.select([program.has_lower, program.has_upper], [Place.LOWER, Place.UPPER], Place.ZERO)
     places[random.sample(range(len(places)), model.shape[0])] = Place.BASIC
-    finding = pivot_to_proof(Basis(program, places.astype(np.int8), clock.tick), clock.count_pivots)
+    finding = pivot_to_proof(ExactBasis(program, places.astype(np.int8), clock.tick), clock.count_pivots)
     proof = named_proof(model, program, finding, clock.tick)
     verify(model, proof)
     assert (proof.status, proof.objective) == by_enumeration(model)

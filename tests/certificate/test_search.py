@@ -10,7 +10,7 @@ from scipy.optimize import linear_sum_assignment
 from scipy.sparse import block_diag
 
 from deferlp import solve
-from deferlp.certificate import basis
+from deferlp.certificate import exact_basis
 from deferlp.certificate.checker import verify
 from deferlp.certificate.clock import Stage
 from deferlp.certificate.conflict import describe_conflict
@@ -113,7 +113,7 @@ def test_the_conflict_in_words():
 
 def test_a_prime_that_divides_the_determinant_is_replaced(monkeypatch):
     unlucky = random_prime()
-    monkeypatch.setattr(basis, "random_prime", chain([unlucky], iter(random_prime, unlucky)).__next__)
+    monkeypatch.setattr(exact_basis, "random_prime", chain([unlucky], iter(random_prime, unlucky)).__next__)
     proof = certify(Model([1], [[unlucky]], 1))
     assert proof.objective == Fraction(1, unlucky)
 
@@ -162,8 +162,8 @@ def test_solving_by_blocks_gives_the_same_proof(cost, monkeypatch):
     a = random.permutation(np.hstack([a, a[:, :9]]))
     model = Model([cost] * 9 + [1] * (a.shape[1] - 10) + [1 + 2 * HAIR], a, 1)
     whole = certify(model)
-    monkeypatch.setattr(basis, "_COMMON_DIGITS", -1e9)
-    monkeypatch.setattr(basis, "_COST_OF_GCDS", 0)
+    monkeypatch.setattr(exact_basis, "_COMMON_DIGITS", -1e9)
+    monkeypatch.setattr(exact_basis, "_COST_OF_GCDS", 0)
     assert certify(model).objective == whole.objective
 
 

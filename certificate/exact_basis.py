@@ -1,0 +1,57 @@
+"""A basis whose systems are solved exactly."""
+
+from collections.abc import Callable
+from itertools import count
+
+import numpy as np
+
+from deferlp.certificate.basis import Basis
+from deferlp.certificate.blocks import Blocks
+from deferlp.certificate.integers import ONE, Integers
+from deferlp.certificate.lifting import Quotients, System, TooLong, random_prime
+from deferlp.certificate.program import Program
+from deferlp.fast.simplex import Place, Places
+
+_COMMON_DIGITS, _COMMON_DIGITS_EACH = 1_000_000, 40
+"""Past so many digits over one denominator, in all and for each unknown, the blocks are looked at."""
+_COST_OF_GCDS = 30
+"""Fractions with their own denominators pay only if they are about so many times shorter."""
+
+
+class ExactBasis(Basis):
+    """The given basis, or if that is singular, one in which slacks replace its dependent columns."""
+
+    def __init__(self, program: Program, places: Places, tick: Callable[[], None]) -> None:
+        super().__init__(program, places, tick)
+        for attempt in count():
+            tick()
+            shape = int(self._rows.sum()), int(self._columns.sum())
+            self._system = System(shape, self._kernel_entries(), random_prime(), tick)
+            rows, columns = self._system.factors.pivots()
+            if (len(rows), len(columns)) == shape:
+                break
+            # An unlucky prime can hide a pivot, so only a second opinion changes the basis.
+            if attempt % 2:
+                self.places[program.columns + np.delete(np.flatnonzero(self._rows), rows)] = Place.BASIC
+                dependent = np.delete(np.flatnonzero(self._columns), columns)
+                self.places[dependent] = self._resting_places(dependent)
+                self._find_kernel()
+        self._likely_denominator = ONE
+
+    def exchanged(self, entering: int, leaving: int, place: Place) -> "ExactBasis":
+        places = self.places.copy()
+        places[entering] = Place.BASIC
+        places[leaving] = place
+        return ExactBasis(self.program, places, self.tick)
+
+    def _solve(self, sides: Integers, transposed: bool) -> Quotients:
+        try:
+            max_digits = _COMMON_DIGITS + _COMMON_DIGITS_EACH * len(sides)
+            solution = self._system.solve(sides, transposed, self._likely_denominator, max_digits)
+        except TooLong:
+            blocks = Blocks(self._system, transposed)
+            if blocks.shortening() > _COST_OF_GCDS:
+                return Quotients(blocks.solve(sides), ONE)
+            solution = self._system.solve(sides, transposed, self._likely_denominator)
+        self._likely_denominator = max(self._likely_denominator, solution.denominator)
+        return solution
