@@ -155,7 +155,7 @@ def test_ill_conditioned_models(model):
 
 
 def test_a_basis_is_taken_from_the_start_and_handed_back():
-    model = transport(8).replace(row_lower=None, sense="max")
+    model = transport(8).replace(row_lower=None, row_upper=np.sqrt(np.arange(2, 18)), sense="max")
     vertex = solve(model, vertex=True)
     for within in None, W:
         proof, places = search(model, start=replace(vertex, x=np.full(64, np.nan)), within=within)
