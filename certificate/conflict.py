@@ -1,6 +1,7 @@
 """Why a model is infeasible, in words."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from gmpy2 import mpq
@@ -9,7 +10,7 @@ from deferlp.certificate.checker import verify
 from deferlp.certificate.proof import Proof
 from deferlp.certificate.rationals import short_decimal
 from deferlp.model.errors import InputError, quoted
-from deferlp.model.exact import exact_numbers
+from deferlp.model.exact import ExactNumbers, exact_numbers
 from deferlp.model.lp import Model
 from deferlp.model.result import Status
 
@@ -32,20 +33,34 @@ class Condition(NamedTuple):
 
 def conflicting_conditions(model: Model, proof: Proof) -> list[Condition]:
     """The bounds that a valid proof of infeasibility uses: those of rows, and then those of columns."""
-    numbers = exact_numbers(model, mpq)
-    rows = "row", model.row_names, numbers.row_lower, numbers.row_upper
-    columns = "column", model.col_names, numbers.col_lower, numbers.col_upper
-    for (kind, names, lower, upper), name in (rows, proof.crossed_row), (columns, proof.crossed_column):
-        if name is not None:
-            at = names.index(name)
-            return [Condition(kind, name, lower[at], mpq(1)), Condition(kind, name, upper[at], mpq(-1))]
-    y = [mpq(proof.ray.get(name, 0)) for name in model.row_names]
-    weights = [mpq(0)] * model.shape[1]
+    if proof.crossed_row is None and proof.crossed_column is None:
+        return leaning_conditions(model, proof.ray)
+    rows, columns = _sides(model, exact_numbers(model, mpq))
+    kind, names, lower, upper = columns if proof.crossed_row is None else rows
+    at = names.index(proof.crossed_row or proof.crossed_column)
+    return [Condition(kind, names[at], lower[at], mpq(1)), Condition(kind, names[at], upper[at], mpq(-1))]
+
+
+def leaning_conditions(
+    model: Model, by_row: Mapping[str, Fraction], with_costs: bool = False
+) -> list[Condition]:
+    """Bounds whose sum has no terms; or, for the duals of an optimum, those of the objective to minimise."""
+    numbers, sign = exact_numbers(model, mpq), model.sign if with_costs else 1
+    y = [sign * mpq(by_row.get(name, 0)) for name in model.row_names]
+    weights = [sign * c for c in numbers.c] if with_costs else [mpq(0)] * model.shape[1]
     matrix = model.A.tocoo()
     for i, j, entry in zip(matrix.row.tolist(), matrix.col.tolist(), numbers.data, strict=True):
         if y[i]:
             weights[j] -= entry * y[i]
+    rows, columns = _sides(model, numbers)
     return [*_conditions(*rows, y), *_conditions(*columns, weights)]
+
+
+def _sides(model: Model, numbers: ExactNumbers[Any]) -> list[tuple[str, Sequence[str], list[Any], list[Any]]]:
+    return [
+        ("row", model.row_names, numbers.row_lower, numbers.row_upper),
+        ("column", model.col_names, numbers.col_lower, numbers.col_upper),
+    ]
 
 
 def _conditions(

@@ -12,6 +12,7 @@ from deferlp._cli.options import PATH
 from deferlp._cli.terminal import finish, note, progress
 from deferlp.model.errors import InputError
 from deferlp.model.lp import Model
+from deferlp.model.output import write_atomically
 from deferlp.model.rationals import format_rational
 from deferlp.model.result import Status
 from deferlp.model.solution import json_number
@@ -33,6 +34,7 @@ _LONGEST_SHOWN = 200
     "--digits", type=click.IntRange(min=1), metavar="N", help="Give the optimum rounded to N digits."
 )
 @click.option("--within", metavar="W", help="Prove an optimum of a model this near, such as 1e-40.")
+@click.option("--vipr", type=PATH, metavar="OUT", help="Write the model and its proof for VIPR's checker.")
 @options.time_limit
 @options.as_json
 @options.quiet
@@ -43,6 +45,7 @@ def certify(
     output: str | None,
     digits: int | None,
     within: str | None,
+    vipr: str | None,
     time_limit: float | None,
     as_json: bool,
     quiet: bool,
@@ -50,20 +53,29 @@ def certify(
     """Prove the answer to the model in FILE, exactly or within a distance."""
     from deferlp.certificate.checker import read_distance
     from deferlp.certificate.proof import MAX_DECIMAL_DIGITS
+    from deferlp.certificate.vipr import to_vipr
 
     distance = read_distance(within)
+    if distance and vipr is not None:
+        raise InputError("--vipr writes an exact proof, so it cannot go with --within")
     if digits and digits > MAX_DECIMAL_DIGITS:
         raise InputError(f"--digits can be at most {MAX_DECIMAL_DIGITS:,}")
-    options.check_outputs([file], output)
+    options.check_outputs([file], output, vipr)
     model = options.read_model(file, relax, maximize)
     if not quiet:
         note(options.describe(file, model))
     proof = _watch(model, distance, time_limit, quiet)
     if output is not None and proof.status.is_verdict:
         proof.save(output)
+    is_complete = proof.status.is_verdict
+    if vipr is not None and proof.status == Status.UNBOUNDED:
+        note(f"{vipr}: not written, because VIPR's format cannot say that a model is unbounded")
+        is_complete = False
+    elif vipr is not None and proof.status.is_verdict:
+        write_atomically(vipr, to_vipr(model, proof))
     if as_json and (remark := proof.disagreement or proof.hint):
         note(remark)
-    finish(_headline(proof, digits) if as_json else _summary(model, proof, digits), proof.status.is_verdict)
+    finish(_headline(proof, digits) if as_json else _summary(model, proof, digits), is_complete)
 
 
 @click.command()

@@ -10,6 +10,7 @@ from deferlp.certificate.clock import Stage
 from deferlp.certificate.rationals import read_fraction, shortest_text
 from deferlp.certificate.search import search
 from deferlp.fast.simplex import Place
+from support.commands import PLAN, run
 
 SEVENTHS = Model([1, 1, 3], [[3, 1, 1], [1, 5, 1], [1, 1, 1]], [1, 1, None], [None, None, 9], 0, 4)
 W = Fraction(1, 10**40)
@@ -170,3 +171,15 @@ def test_a_basis_is_taken_from_the_start_and_handed_back():
 @pytest.mark.parametrize("text", ["0", "-7", "0.5", "-12.25", "0.000001", "-125e-9", "1e-40", "1/3", "-7/30"])
 def test_decimals_are_written_as_decimals(text):
     assert shortest_text(read_fraction(text)) == text
+
+
+def test_the_command_line_says_within_wherever_it_matters(tmp_path):
+    out = tmp_path / "proof.json"
+    assert "optimal within 1e-30, proved" in run("certify", PLAN, "--within", "1e-30", "-o", out).out
+    assert run("certify", PLAN, "--within", "1e-30", "--json").json["within"] == "1e-30"
+    assert run("verify", PLAN, out, "--within", "1e-30").out.startswith("valid: optimal within 1e-30")
+    assert run("verify", PLAN, out, "--within", "1e-3", "--json").json["within"] == "1e-30"
+    for allowed in [], ["--within", "1e-31"]:
+        refused = run("verify", PLAN, out, *allowed)
+        assert (refused.code, "only within 1e-30" in refused.out) == (1, True)
+    assert run("certify", PLAN, "--within", "soon").code == 2

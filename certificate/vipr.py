@@ -1,0 +1,124 @@
+"""An exact proof and its model in the format of VIPR, version 1.0, for a checker that others wrote.
+
+Cheung, Gleixner and Steffy, Verifying integer programming results, 2017. A proof about an LP needs one
+derivation: the sum of the bounds that its multipliers lean on.
+"""
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple, TypeAlias
+
+from gmpy2 import mpq
+
+from deferlp.certificate.conflict import conflicting_conditions, leaning_conditions, shortfall
+from deferlp.certificate.proof import Proof
+from deferlp.model.errors import InputError
+from deferlp.model.exact import ExactNumbers, exact_numbers
+from deferlp.model.lp import Model
+from deferlp.model.result import Status
+
+_Terms: TypeAlias = list[tuple[int, Any]]
+_Bound: TypeAlias = tuple[str, str, bool]
+"""The kind and the name of a row or a column, and whether its lower bound is meant."""
+
+_ONE = mpq(1)
+_CONSTANT = "constant", "constant", True
+"""VIPR's objective has no offset, so a variable that is fixed at 1 carries it."""
+_UNREADABLE = re.compile(r"[\s\x00-\x1f%]")
+"""White space ends a name, and a percent sign may begin a comment."""
+
+
+class _Constraint(NamedTuple):
+    name: str
+    sense: str
+    side: Any
+    terms: _Terms
+    bounds: list[_Bound]
+
+
+def to_vipr(model: Model, proof: Proof) -> str:
+    """The text for a valid proof of this model."""
+    if proof.within is not None or proof.status not in (Status.OPTIMAL, Status.INFEASIBLE):
+        raise InputError(f"VIPR's format holds an exact optimum or infeasibility, but not: {proof.verdict}")
+    numbers, width = exact_numbers(model, mpq), model.shape[1]
+    names, costs, bounds = list(model.col_names), list(enumerate(numbers.c)), _column_bounds(model, numbers)
+    x = [(j, mpq(proof.x.get(name, 0))) for j, name in enumerate(names)]
+    if numbers.offset:
+        names, costs, x = [*names, "constant"], [*costs, (width, numbers.offset)], [*x, (width, _ONE)]
+        bounds.append(_Constraint("constant", "E", _ONE, [(width, _ONE)], [_CONSTANT]))
+    # viprchk refuses a problem without constraints.
+    constraints = bounds + _rows(model, numbers) or [_Constraint("always", "G", 0, [], [])]
+    *labels, conclusion = _distinct([*(constraint.name for constraint in constraints), "conclusion"])
+    index = {bound: at for at, constraint in enumerate(constraints) for bound in constraint.bounds}
+    if proof.status == Status.INFEASIBLE:
+        conditions = conflicting_conditions(model, proof)
+        sign, multipliers, claim = 1, [], f"G {shortfall(conditions)} 0"
+        goal = ["RTP infeas", "SOL 0"]
+    else:
+        conditions, optimum = (
+            leaning_conditions(model, proof.row_duals, with_costs=True),
+            mpq(proof.objective),
+        )
+        sign, claim = model.sign, f"{'G' if model.sense == 'min' else 'L'} {optimum} OBJ"
+        multipliers = [(index[_CONSTANT], numbers.offset)] if numbers.offset else []
+        goal = [f"RTP range {optimum} {optimum}", "SOL 1", f"optimum {_sparse(x)}"]
+    multipliers += [(index[c.kind, c.name, c.multiplier > 0], sign * c.multiplier) for c in conditions]
+    lines = [
+        "VER 1.0",
+        f"VAR {len(names)}",
+        *_distinct(names),
+        "INT 0",
+        f"OBJ {model.sense}",
+        _sparse(costs),
+        f"CON {len(constraints)} {len(bounds)}",
+        *(
+            f"{label} {c.sense} {c.side} {_sparse(c.terms)}"
+            for label, c in zip(labels, constraints, strict=True)
+        ),
+        *goal,
+        "DER 1",
+        f"{conclusion} {claim} {{ lin {_sparse(sorted(multipliers))} }} -1",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _column_bounds(model: Model, numbers: ExactNumbers[Any]) -> list[_Constraint]:
+    columns = enumerate(zip(model.col_names, numbers.col_lower, numbers.col_upper, strict=True))
+    return [bound for j, column in columns for bound in _between("column", *column, [(j, _ONE)])]
+
+
+def _rows(model: Model, numbers: ExactNumbers[Any]) -> list[_Constraint]:
+    terms: list[_Terms] = [[] for _ in model.row_names]
+    matrix = model.A.tocoo()
+    for i, j, entry in zip(matrix.row.tolist(), matrix.col.tolist(), numbers.data, strict=True):
+        terms[i].append((j, entry))
+    rows = zip(model.row_names, numbers.row_lower, numbers.row_upper, terms, strict=True)
+    return [constraint for row in rows for constraint in _between("row", *row)]
+
+
+def _between(kind: str, name: str, lower: Any, upper: Any, terms: _Terms) -> Iterator[_Constraint]:
+    """A row keeps its name if it makes one constraint."""
+    if lower is not None and lower == upper:
+        label = name if kind == "row" else f"{name}_fixed"
+        yield _Constraint(label, "E", lower, terms, [(kind, name, True), (kind, name, False)])
+        return
+    for word, sense, side, other in ("lower", "G", lower, upper), ("upper", "L", upper, lower):
+        if side is not None:
+            label = name if kind == "row" and other is None else f"{name}_{word}"
+            yield _Constraint(label, sense, side, terms, [(kind, name, word == "lower")])
+
+
+def _sparse(terms: _Terms) -> str:
+    """As ratios: viprchk's older releases read no decimals."""
+    pairs = [f"{at} {value}" for at, value in terms if value]
+    return "  ".join([str(len(pairs)), *pairs])
+
+
+def _distinct(names: Iterable[str]) -> list[str]:
+    words: dict[str, None] = {}
+    for name in names:
+        word = _UNREADABLE.sub("_", name)
+        while word in words:
+            word += f"_{len(words)}"
+        words[word] = None
+    return list(words)
