@@ -5,6 +5,7 @@ from enum import Flag, auto
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csc_array
 
 from deferlp.fast.prepare.presolve._kernel import Reduction
@@ -51,10 +52,28 @@ class Presolved:
     problem: Problem
     _reduction: Reduction = field(repr=False)
 
+    @staticmethod
+    def of(problem: Problem) -> "Presolved":
+        """By every rule."""
+        return presolve(problem)
+
     @property
     def removed(self) -> dict[Rule, Removed]:
         """What each rule removed."""
         return {rule: Removed(*counts) for rule, counts in zip(Rule, self._reduction.removed(), strict=True)}
+
+    def reduce_point(self, x: Floats, row_duals: Floats) -> tuple[Floats, Floats]:
+        """The inverse of `restore_point`. A point that did not come from there may lose its feasibility."""
+        return self._reduction.reduce(x, row_duals)
+
+    def restore_vertex(
+        self, x: Floats, row_duals: Floats, basic: NDArray[np.bool_]
+    ) -> tuple[Floats, Floats, NDArray[np.bool_]]:
+        """The restored point, and a basis to match: which columns, and then which rows, are in it.
+
+        The basis is a start for the simplex method: it may leave a few variables between their bounds.
+        """
+        return self._reduction.restore(np.ascontiguousarray(x), np.ascontiguousarray(row_duals), False, basic)
 
     def restore_point(self, x: Floats, row_duals: Floats) -> tuple[Floats, Floats]:
         """The original problem's point. A feasible one stays feasible, and its gap does not grow."""
@@ -71,7 +90,7 @@ class Presolved:
     def _restore(self, x: Floats, row_duals: Floats, *, is_ray: bool) -> tuple[Floats, Floats]:
         return self._reduction.restore(
             np.ascontiguousarray(x, np.float64), np.ascontiguousarray(row_duals, np.float64), is_ray
-        )
+        )[:2]
 
 
 def presolve(problem: Problem, rules: Rule = ALL_RULES) -> Presolved:

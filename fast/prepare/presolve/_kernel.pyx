@@ -188,18 +188,30 @@ cdef class Reduction:
         cdef Removed count
         return [(count.rows, count.columns, count.bounds) for count in self.counts[:<int> RULE_COUNT]]
 
-    def restore(self, x, row_duals, bint is_ray):
-        """The original problem's values and row duals, from those of the reduced one."""
+    def reduce(self, x, row_duals):
+        """The reduced problem's values and row duals, from those of the original one."""
+        x, row_duals = np.array(x, np.float64), np.array(row_duals, np.float64)
+        play_forwards(&self.tape, floats(x, self.columns), floats(row_duals, self.rows))
+        return x[self.kept_columns], row_duals[self.kept_rows]
+
+    def restore(self, x, row_duals, bint is_ray, basic=None):
+        """The original problem's values, row duals and basic variables, from those of the reduced one."""
         cdef const double* reduced_x = floats(x, self.reduced.columns)
         cdef const double* reduced_duals = floats(row_duals, self.reduced.rows)
         full_x, full_duals, costs = np.zeros(self.columns), np.zeros(self.rows), np.zeros(self.columns)
+        full_basic = np.zeros(self.columns + self.rows, np.bool_)
+        if basic is not None:
+            full_basic[self.columns :] = True
+            full_basic[np.concatenate([self.kept_columns, self.columns + self.kept_rows])] = basic
+        cdef char[::1] flags = full_basic.view(np.int8)
         cdef Solution solution = Solution(
-            floats(full_x, self.columns), floats(full_duals, self.rows), floats(costs, self.columns), is_ray
+            floats(full_x, self.columns), floats(full_duals, self.rows), floats(costs, self.columns),
+            &flags[self.columns], &flags[0], is_ray,
         )
         with nogil:
             self.scatter(reduced_x, reduced_duals, &solution)
             play_backwards(&self.tape, &solution)
-        return full_x, full_duals
+        return full_x, full_duals, full_basic
 
     cdef void scatter(self, const double* x, const double* row_duals, Solution* solution) noexcept nogil:
         cdef double reduced_cost

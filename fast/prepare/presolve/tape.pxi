@@ -4,11 +4,16 @@
 # before it, in the primal and in the dual, without widening the gap. None asks whether a value is at
 # its bound, so interior points do as well as vertices. A ray is a point of the homogeneous problem,
 # whose costs and finite bounds are zero, and takes the same undo.
+#
+# An undo also carries a basis along. A restored row is basic and a restored column is not, unless the undo
+# lets two variables trade places. The result is nearly always a basis of the restored vertex.
 
 cdef struct Solution:
     double* x
     double* row_duals
     double* reduced_costs
+    char* basic_rows
+    char* basic_columns
     bint is_ray
 
 cdef struct Term:
@@ -22,7 +27,7 @@ cdef struct Step:
     Undo undo
     int row
     int column
-    int partner  # the line that a duplicate was merged into
+    int partner  # the line that a duplicate was merged into, or the column that a doubleton removes
     int row_terms  # the step's terms are this many of a row, and then those of a column
     int column_terms
     char gave_lower
@@ -90,6 +95,23 @@ cdef void play_backwards(const Tape* tape, Solution* solution) noexcept nogil:
         s -= 1
         t -= tape.steps[s].row_terms + tape.steps[s].column_terms
         tape.steps[s].undo(&tape.steps[s], tape.terms + t, solution)
+
+
+cdef void play_forwards(const Tape* tape, double* x, double* row_duals) noexcept nogil:
+    """Add the values of duplicates to those of the lines that stand for them."""
+    cdef const Step* step
+    cdef size_t s
+    for s in range(tape.step_count):
+        step = &tape.steps[s]
+        if step.undo == undo_duplicate_column:
+            x[step.partner] += step.pivot * x[step.column]
+        elif step.undo == undo_duplicate_row:
+            row_duals[step.partner] += step.pivot * row_duals[step.row]
+
+
+cdef inline void trade_places(char* entering, char* leaving) noexcept nogil:
+    if leaving[0] and not entering[0]:
+        entering[0], leaving[0] = True, False
 
 
 cdef inline double less_terms(

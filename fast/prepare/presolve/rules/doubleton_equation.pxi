@@ -16,7 +16,7 @@ cdef bint eliminate_from_doubleton(Work* work, int i, Entry removed, Entry kept)
     cdef double scale = max(row.scale, fabs(row.lower), inherited_scale(column, removed.value))
     if not can_substitute(work, removed.index, column.entries[removed.twin]):
         return False
-    if not give_bounds(work, i, kept, term, scale):
+    if not give_bounds(work, i, kept, term, scale, removed.index):
         return False
     substitute(work, DOUBLETON_EQUATION, i, removed.index, removed.value, row.lower)
     return True

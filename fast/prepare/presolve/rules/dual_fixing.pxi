@@ -70,4 +70,7 @@ cdef void release_rows(Work* work, int j) noexcept nogil:
 
 cdef void undo_released_row(const Step* step, const Term* terms, Solution* solution) noexcept nogil:
     """Move the column until the row holds, which can only help its other rows."""
-    solution.x[step.column] = clamp(solution.x[step.column], values_that_fit_row(step, terms, solution))
+    cdef double before = solution.x[step.column]
+    solution.x[step.column] = clamp(before, values_that_fit_row(step, terms, solution))
+    if solution.x[step.column] != before:
+        trade_places(&solution.basic_columns[step.column], &solution.basic_rows[step.row])

@@ -37,5 +37,6 @@ cdef void undo_duplicate_column(const Step* step, const Term* terms, Solution* s
     cdef double rest = clamp(wanted, partner_bounds)
     if rest != wanted:
         value = clamp((total - rest) / step.pivot, bounds)
+        trade_places(&solution.basic_columns[step.column], &solution.basic_columns[step.partner])
     solution.x[step.column], solution.x[step.partner] = value, rest
     solution.reduced_costs[step.column] = step.pivot * solution.reduced_costs[step.partner]

@@ -15,3 +15,5 @@ cdef void undo_duplicate_row(const Step* step, const Term* terms, Solution* solu
     if leans_on_given_bound(step, dual):
         solution.row_duals[step.row] = dual / step.pivot
         solution.row_duals[step.partner] = 0
+        if dual != 0:
+            trade_places(&solution.basic_rows[step.partner], &solution.basic_rows[step.row])

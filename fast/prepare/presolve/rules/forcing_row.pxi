@@ -37,8 +37,12 @@ cdef void force_row(Work* work, int i, int direction) noexcept nogil:
 
 cdef void undo_forcing_row(const Step* step, const Term* terms, Solution* solution) noexcept nogil:
     """The row takes the smallest dual that makes each reduced cost lean on the bound its column is at."""
-    cdef double size = 0
-    cdef int t
+    cdef double size = 0, needed
+    cdef int t, decisive = -1
     for t in range(step.row_terms):
-        size = max(size, step.pivot * solution.reduced_costs[terms[t].index] / terms[t].value)
-    add_to_row_dual(step, terms, solution, step.pivot * size)
+        needed = step.pivot * solution.reduced_costs[terms[t].index] / terms[t].value
+        if needed > size:
+            size, decisive = needed, terms[t].index
+    if decisive >= 0:
+        add_to_row_dual(step, terms, solution, step.pivot * size)
+        trade_places(&solution.basic_columns[decisive], &solution.basic_rows[step.row])

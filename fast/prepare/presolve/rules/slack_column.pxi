@@ -21,4 +21,6 @@ cdef void remove_slack_column(Work* work, int j) noexcept nogil:
 cdef void undo_slack_column(const Step* step, const Term* terms, Solution* solution) noexcept nogil:
     cdef double value = clamp(0, values_that_fit_row(step, terms, solution))
     solution.x[step.column] = clamp(value, limits(solution, step.bounds))
+    if solution.x[step.column] != clamp(0, step.bounds):
+        trade_places(&solution.basic_columns[step.column], &solution.basic_rows[step.row])
     solution.reduced_costs[step.column] = -step.pivot * solution.row_duals[step.row]

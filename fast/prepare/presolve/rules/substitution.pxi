@@ -119,3 +119,4 @@ cdef void undo_substitution(const Step* step, const Term* terms, Solution* solut
     cdef double value = values_that_fit_row(step, terms, solution).lower
     solution.x[step.column] = clamp(value, limits(solution, step.bounds))
     solution.row_duals[step.row] = column_reduced_cost(step, terms, solution) / step.pivot
+    trade_places(&solution.basic_columns[step.column], &solution.basic_rows[step.row])
