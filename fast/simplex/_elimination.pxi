@@ -10,6 +10,7 @@ cdef double CANCELLED = 1e-14  # an updated entry below this is rounding error
 cdef double DENSE_SHARE = 0.3  # of nonzeros, above which indices cost more than the zeros that they skip
 cdef int DENSE_ROWS = 40  # fewer are not worth a dense copy
 cdef int LINES_SEARCHED = 4  # a longer search for a pivot saves little fill
+cdef double WATCHED_WORK = 2e7  # entries between two looks at the clock: some hundredths of a second
 
 
 cdef struct Pivot:
@@ -24,6 +25,7 @@ cdef class Elimination(Owner):
     Step k < rank pivots on (row_of[k], column_of[k]). In the order of the steps, the pivoted rows and columns
     are L U, where L has a unit diagonal and U has the diagonal 1 / scale. Neither diagonal is in the lines.
     A column with no entry above `floor` left is dependent: like a row without a pivot, it has step -1.
+    `watch`, if set, is called now and then, and may raise. The factors have `spare` more lines, for updates.
     """
 
     cdef Field field
@@ -34,7 +36,8 @@ cdef class Elimination(Owner):
     cdef int* row_step
     cdef int* column_step
     cdef double* scale
-    cdef double floor, work
+    cdef double floor, work, unwatched
+    cdef object watch
 
     # The part that is still to be eliminated. Its rows hold the pattern alone.
     cdef Lines given_rows, columns, rows
@@ -47,14 +50,15 @@ cdef class Elimination(Owner):
     cdef int* queue
     cdef double* dense
 
-    def __init__(self, int height, int width):
+    def __init__(self, int height, int width, int spare=0):
         self.height = height
         self.given, self.columns = Lines(width), Lines(width)
         self.given_rows, self.rows = Lines(height), Lines(height)
-        self.l_columns, self.l_rows = Lines(height), Lines(height)
-        self.u_columns, self.u_rows = Lines(height), Lines(height)
+        self.l_columns, self.l_rows = Lines(height + spare), Lines(height + spare)
+        self.u_columns, self.u_rows = Lines(height + spare), Lines(height + spare)
         self.short_columns, self.short_rows = Buckets(width, height + width), Buckets(height, height + width)
-        self.row_of, self.column_of, self.scale = self.ints(height), self.ints(height), self.doubles(height)
+        self.row_of, self.column_of = self.ints(height), self.ints(height)
+        self.scale = self.doubles(height + spare)
         self.row_step, self.column_step = self.ints(height), self.ints(width)
         self.row_count, self.column_count = self.ints(height), self.ints(width)
         self.largest, self.multiplier = self.doubles(width), self.doubles(height)
@@ -64,6 +68,12 @@ cdef class Elimination(Owner):
         free(self.dense)
 
     cdef int factor(self, int width, double floor) except -1 nogil:
+        if self.eliminate_sparsely(width, floor):
+            self.eliminate_densely()
+        return self.finish()
+
+    cdef int eliminate_sparsely(self, int width, double floor) except -1 nogil:
+        """Begin a factorisation. Returns 1 if a dense part is left."""
         cdef Pivot pivot
         self.width, self.floor, self.rank, self.work = width, floor, 0, 0
         self.l_columns.used = self.u_rows.used = 0
@@ -74,14 +84,26 @@ cdef class Elimination(Owner):
         self.load_nucleus()
         while self.short_columns.filed > 0:
             if self.is_dense():
-                self.eliminate_densely()
-                break
+                return 1
             pivot = self.choose_pivot()
             self.eliminate(pivot.row, pivot.column)
+        return 0
+
+    cdef int finish(self) except -1 nogil:
         self.l_columns.renumber(self.rank, self.row_step)
         self.u_rows.renumber(self.rank, self.column_step)
         self.l_rows.transpose(self.l_columns, self.rank, self.rank)
         self.u_columns.transpose(self.u_rows, self.rank, self.rank)
+        return 0
+
+    cdef inline int spend(self, double work) except -1 nogil:
+        self.work += work
+        self.unwatched += work
+        if self.unwatched > WATCHED_WORK:
+            self.unwatched = 0
+            with gil:
+                if self.watch is not None:
+                    self.watch()
         return 0
 
     cdef int begin_step(self, int row, int column, double pivot, int below, int beside) except -1 nogil:
@@ -98,34 +120,39 @@ cdef class Elimination(Owner):
         return minus_product(self.field, 0, -value, self.scale[step])
 
     cdef int peel_singletons(self) except -1 nogil:
-        """Pivot wherever nothing needs updating. The queue holds column j as j, and row i as ~i."""
+        """Pivot wherever nothing needs updating. Columns go first, so that L stays as small as it can."""
         cdef int line, other, taken = 0, queued = 0
         cdef Py_ssize_t at
+        for line in range(self.height):
+            self.row_count[line] = self.given_rows.length(line)
         for line in range(self.width):
             self.column_count[line] = self.given.length(line)
             self.queue[queued] = line
             queued += self.column_count[line] == 1
-        for line in range(self.height):
-            self.row_count[line] = self.given_rows.length(line)
-            self.queue[queued] = ~line
-            queued += self.row_count[line] == 1
         while taken < queued:
             line = self.queue[taken]
             taken += 1
-            if line >= 0 and self.column_step[line] < 0:
-                for at in range(self.given.start[line], self.given.end[line]):
-                    other = self.given.index[at]
-                    if self.row_step[other] < 0:
-                        queued = self.peel(other, line, self.given.value[at], queued)
-            elif line < 0 and self.row_step[~line] < 0:
-                for at in range(self.given_rows.start[~line], self.given_rows.end[~line]):
-                    other = self.given_rows.index[at]
-                    if self.column_step[other] < 0:
-                        queued = self.peel(~line, other, self.given_rows.value[at], queued)
+            for at in range(self.given.start[line], self.given.end[line]):
+                other = self.given.index[at]
+                if self.row_step[other] < 0:
+                    queued = self.peel(other, line, self.given.value[at], queued)
+                    break
+        taken = queued = 0
+        for line in range(self.height):
+            self.queue[queued] = line
+            queued += self.row_count[line] == 1 and self.row_step[line] < 0
+        while taken < queued:
+            line = self.queue[taken]
+            taken += 1
+            for at in range(self.given_rows.start[line], self.given_rows.end[line]):
+                other = self.given_rows.index[at]
+                if self.column_step[other] < 0:
+                    queued = self.peel(line, other, self.given_rows.value[at], queued)
+                    break
         return 0
 
     cdef int peel(self, int row, int column, double pivot, int queued) except -1 nogil:
-        """Pivot on a singleton and queue those that it uncovers. Returns the queue's new length."""
+        """Pivot on a singleton and queue those of its kind that it uncovers. Returns the queue's length."""
         cdef int step, other
         cdef Py_ssize_t at
         if magnitude(pivot) <= self.floor:
@@ -136,7 +163,7 @@ cdef class Elimination(Owner):
             if self.row_step[other] < 0:
                 self.l_columns.append(step, other, self.over_pivot(step, self.given.value[at]))
                 self.row_count[other] -= 1
-                self.queue[queued] = ~other
+                self.queue[queued] = other
                 queued += self.row_count[other] == 1
         for at in range(self.given_rows.start[row], self.given_rows.end[row]):
             other = self.given_rows.index[at]
@@ -239,6 +266,7 @@ cdef class Elimination(Owner):
             self.u_rows.append(step, other, entry)
             self.update_column(step, other, entry)
             self.file_column(other)
+            self.spend(20 + 2 * self.columns.length(other) + 2 * self.l_columns.length(step))
         for at in range(self.l_columns.start[step], self.l_columns.end[step]):
             other = self.l_columns.index[at]
             self.pending[other] = False
@@ -269,34 +297,46 @@ cdef class Elimination(Owner):
                 self.columns.append(column, row, minus_product(self.field, 0, self.multiplier[row], entry))
                 self.rows.append(row, column, 0)
             self.pending[row] = True
-        self.work += 4 * self.columns.length(column)
         return 0
 
     cdef bint is_dense(self) noexcept nogil:
         cdef double area = <double> self.short_rows.filed * self.short_columns.filed
         return self.short_rows.filed >= DENSE_ROWS and self.short_columns.entries > DENSE_SHARE * area
 
-    cdef int eliminate_densely(self) except -1 nogil:
-        """Finish in a dense array, shortest columns first. The queue names its rows, then its columns."""
-        cdef Py_ssize_t height = 0, width = 0, at
-        cdef int line, length, left
-        cdef int* columns
-        cdef int* place = self.row_count
+    cdef int list_remainder(self) noexcept nogil:
+        """Queue the rows that are left, and then the columns, shortest first. Returns the number of rows.
+
+        `row_count` then has each row's place in the queue.
+        """
+        cdef int line, length, height = 0, queued
         for line in range(self.height):
             if self.short_rows.length[line] > 0:
-                self.queue[height], place[line] = line, <int> height
+                self.queue[height], self.row_count[line] = line, height
                 height += 1
-        self.dense = <double*> resized(self.dense, height * self.short_columns.filed * sizeof(double))
-        memset(self.dense, 0, height * self.short_columns.filed * sizeof(double))
+        queued = height
         for length in range(1, height + 1):
             line = self.short_columns.first[length]
             while line >= 0:
-                for at in range(self.columns.start[line], self.columns.end[line]):
-                    self.dense[width * height + place[self.columns.index[at]]] = self.columns.value[at]
-                self.queue[height + width] = line
-                width += 1
+                self.queue[queued] = line
+                queued += 1
                 line = self.short_columns.next[line]
-        left, columns = <int> height, self.queue + height
+        return height
+
+    cdef void spread(self, int column, double* target, Py_ssize_t height) noexcept nogil:
+        """Write out a column of the remainder."""
+        cdef Py_ssize_t at
+        memset(target, 0, height * sizeof(double))
+        for at in range(self.columns.start[column], self.columns.end[column]):
+            target[self.row_count[self.columns.index[at]]] = self.columns.value[at]
+
+    cdef int eliminate_densely(self) except -1 nogil:
+        """Finish in a dense array."""
+        cdef Py_ssize_t height = self.list_remainder(), width = self.short_columns.filed, at
+        cdef int left = <int> height
+        cdef int* columns = self.queue + height
+        self.dense = <double*> resized(self.dense, height * width * sizeof(double))
+        for at in range(width):
+            self.spread(columns[at], self.dense + at * height, height)
         for at in range(width):
             left -= self.dense_step(self.dense + at * height, left, height, columns + at, width - at)
         return 0
@@ -328,5 +368,5 @@ cdef class Elimination(Owner):
                 self.u_rows.append(step, columns[j], entry)
                 for i in range(last):
                     column[i] = minus_product(field, column[i], first[i], entry)
-                self.work += 0.3 * last
+                self.spend(last)
         return 1

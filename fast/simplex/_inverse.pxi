@@ -1,146 +1,162 @@
-# Solves with a factored basis, at a cost that follows the nonzeros of the result.
+# B⁻¹ as L and U, kept up to date by Forrest and Tomlin's method.
+#
+# An update retires the leaving column's step, by giving it the scale 0, and adds a step after all others.
+# In L, the new step's row is the combination of rows of U that has an entry in the retired column alone.
+# In U, its column is the entering one times L⁻¹. So both stay triangular, and nothing is moved or deleted.
 
-cdef double NEGLIGIBLE = 1e-14  # an entry of a solution below this is rounding error
-
-cdef enum:
-    BLOCK_BITS = 4
-    BLOCK = 16
-    MAX_UPDATES = 500  # rounding errors add up over the updates, however sparse they are
+cdef double GROWTH = 1e8  # an update whose terms are this much larger than its pivot is not built upon
+cdef double AGREEMENT = 1e-7  # a pivot that is found in two ways may differ by this share
 
 
-@cython.final
-cdef class Vector(Owner):
-    """A dense array that marks the blocks in which it may have nonzeros. `gather` lists them in `index`."""
-
-    cdef double* value
-    cdef char* marked
-    cdef int* index
-    cdef int size, blocks, count
-
-    def __init__(self, int size):
-        self.size, self.blocks = size, (size + BLOCK - 1) >> BLOCK_BITS
-        self.value, self.index = self.doubles(self.blocks * BLOCK), self.ints(size)
-        self.marked = <char*> self.zeroed(self.blocks, 1)
-
-    cdef void clear(self) noexcept nogil:
-        """Zero a gathered vector."""
-        cdef int k
-        for k in range(self.count):
-            self.value[self.index[k]] = 0
-        memset(self.marked, 0, self.blocks)
-        self.count = 0
-
-    cdef inline void set(self, int i, double value) noexcept nogil:
-        self.value[i] = value
-        self.marked[i >> BLOCK_BITS] = True
-
-    cdef inline void subtract(self, double multiple, Lines lines, int line) noexcept nogil:
-        cdef double* target = self.value
-        cdef char* marked = self.marked
-        cdef const int* index = lines.index + lines.start[line]
-        cdef const double* value = lines.value + lines.start[line]
-        cdef int k, length = lines.length(line)
-        if 4 * length > self.blocks:
-            memset(marked, True, self.blocks)
-        else:
-            for k in range(length):
-                marked[index[k] >> BLOCK_BITS] = True
-        for k in range(length):
-            target[index[k]] -= multiple * value[k]
-
-    cdef inline int next_block(self, int block) noexcept nogil:
-        """The first marked block from this one on, or `blocks`."""
-        cdef char* found = <char*> memchr(self.marked + block, True, self.blocks - block)
-        return self.blocks if found == NULL else <int> (found - self.marked)
-
-    cdef void gather(self) noexcept nogil:
-        cdef int i, count = 0, block = self.next_block(0)
-        while block < self.blocks:
-            for i in range(block * BLOCK, (block + 1) * BLOCK):
-                if fabs(self.value[i]) > NEGLIGIBLE:
-                    self.index[count] = i
-                    count += 1
-                else:
-                    self.value[i] = 0
-            block = self.next_block(block + 1)
-        self.count = count
-
-    cdef inline void substitute(self, Lines triangle, const double* scale, int i) noexcept nogil:
-        if self.value[i] != 0:
-            if scale != NULL:
-                self.value[i] *= scale[i]
-            if fabs(self.value[i]) > NEGLIGIBLE:
-                self.subtract(self.value[i], triangle, i)
-
-    cdef void solve_forward(self, Lines triangle, const double* scale) noexcept nogil:
-        cdef int i, block = self.next_block(0)
-        while block < self.blocks:
-            for i in range(block * BLOCK, (block + 1) * BLOCK):
-                self.substitute(triangle, scale, i)
-            block = self.next_block(block + 1)
-
-    cdef void solve_backward(self, Lines triangle, const double* scale) noexcept nogil:
-        cdef int i, block
-        for block in range(self.blocks - 1, -1, -1):
-            if self.marked[block]:
-                for i in range((block + 1) * BLOCK - 1, block * BLOCK - 1, -1):
-                    self.substitute(triangle, scale, i)
+cdef int update_limit(int height) noexcept:
+    """Rounding errors add up over the updates, but in a large basis few of them meet."""
+    return min(500 + height // 8, 20000)
 
 
 @cython.final
 cdef class Inverse(Owner):
-    """B⁻¹ as an LU factorisation and a product of updates. Vectors are in the order of its steps."""
+    """Vectors are indexed by step. Those on the side of the rows use only the first `height` steps."""
 
     cdef Elimination lu
-    cdef Lines etas
-    cdef int updates
-    cdef int position[MAX_UPDATES]
-    cdef double pivot[MAX_UPDATES]
+    cdef DenseBlock block
+    cdef int height, steps, capacity
+    cdef Packed spike, combination  # the halfway results of the last column and the last row
+    cdef double* scratch
+    cdef double entries, added  # in the factors, and of those by updates
     cdef double credit  # the work that the updates may still cause before a new factorisation pays
+    cdef double work  # of all solves, in entries
 
-    def __init__(self, Elimination lu):
-        self.lu, self.etas = lu, Lines(MAX_UPDATES)
+    def __init__(self, int height, int max_candidates):
+        self.height, self.steps, self.capacity = height, height, height + update_limit(height)
+        self.lu = Elimination(height, max_candidates, self.capacity - height)
+        self.block, self.scratch = DenseBlock(self.lu), self.doubles(self.capacity)
+        self.spike, self.combination = Packed(self.capacity), Packed(self.capacity)
 
-    cdef void restart(self, double work) noexcept nogil:
-        self.updates = self.etas.used = 0
-        self.credit = work
+    cdef int factor(self, int width, double floor) except -1 nogil:
+        """Factor the columns in `lu.given`. Solves are possible if the rank is full."""
+        self.block.factor(self.lu.eliminate_sparsely(width, floor))
+        if self.lu.rank == self.height:
+            self.lu.finish()
+            self.steps, self.added = self.height, 0
+            self.entries = self.height + self.lu.l_rows.used + self.lu.u_columns.used
+            self.credit = self.lu.work + 20 * self.lu.given.used + 5 * self.entries + 40.0 * self.height
+        return 0
+
+    cdef inline int updates(self) noexcept nogil:
+        return self.steps - self.height
 
     cdef inline bint is_worn(self) noexcept nogil:
-        return self.updates == MAX_UPDATES or (self.updates > 0 and self.credit < 0)
+        return self.steps == self.capacity or (self.steps > self.height and self.credit < 0)
+
+    cdef inline void wear_out(self) noexcept nogil:
+        self.credit = -1
+
+    cdef void charge(self, Vector vector) noexcept nogil:
+        self.credit -= vector.work * self.added / (self.entries + self.added)
+        self.work += vector.work + vector.dense_work + vector.words
+
+    cdef void begin_solve(self, Vector vector) noexcept nogil:
+        """vector = L⁻¹ vector"""
+        vector.count = 0
+        vector.forward(self.lu.l_columns, NULL, 0, self.block.first)
+        self.block.solve(vector, True, False)
+        vector.forward(self.lu.l_columns, NULL, self.block.first, self.steps)
+
+    cdef void end_solve(self, Vector vector) noexcept nogil:
+        """vector = U⁻¹ vector"""
+        cdef Py_ssize_t before = vector.work
+        vector.count = 0
+        vector.backward(self.lu.u_columns, self.lu.scale, self.height, self.steps)
+        self.credit -= vector.work - before
+        self.block.solve(vector, False, False)
+        vector.backward(self.lu.u_columns, self.lu.scale, 0, self.height)
+
+    cdef void begin_transposed(self, Vector vector) noexcept nogil:
+        """vector = U⁻ᵀ vector"""
+        vector.count = 0
+        vector.forward(self.lu.u_rows, self.lu.scale, 0, self.block.first)
+        self.block.solve(vector, False, True)
+        vector.forward(self.lu.u_rows, self.lu.scale, self.block.first, self.steps)
+
+    cdef void end_transposed(self, Vector vector) noexcept nogil:
+        """vector = L⁻ᵀ vector"""
+        cdef Py_ssize_t before = vector.work
+        vector.count = 0
+        vector.backward(self.lu.l_rows, NULL, self.height, self.steps)
+        self.credit -= vector.work - before
+        vector.drop_listed()
+        self.block.solve(vector, True, True)
+        vector.backward(self.lu.l_rows, NULL, 0, self.height)
 
     cdef void solve(self, Vector vector) noexcept nogil:
-        cdef int k
-        vector.solve_forward(self.lu.l_columns, NULL)
-        vector.solve_backward(self.lu.u_columns, self.lu.scale)
-        for k in range(self.updates):
-            if fabs(vector.value[self.position[k]]) > NEGLIGIBLE:
-                vector.value[self.position[k]] /= self.pivot[k]
-                vector.subtract(vector.value[self.position[k]], self.etas, k)
-                self.credit -= self.etas.length(k)
-        vector.gather()
+        self.begin_solve(vector)
+        self.end_solve(vector)
+        self.charge(vector)
 
     cdef void solve_transposed(self, Vector vector) noexcept nogil:
-        cdef int k
-        cdef Py_ssize_t at
-        cdef double total
-        for k in range(self.updates - 1, -1, -1):
-            total = vector.value[self.position[k]]
-            for at in range(self.etas.start[k], self.etas.end[k]):
-                total -= self.etas.value[at] * vector.value[self.etas.index[at]]
-            if total != 0 or vector.value[self.position[k]] != 0:
-                vector.set(self.position[k], total / self.pivot[k])
-        self.credit -= self.etas.used
-        vector.solve_forward(self.lu.u_rows, self.lu.scale)
-        vector.solve_backward(self.lu.l_rows, NULL)
-        vector.gather()
+        self.begin_transposed(vector)
+        self.end_transposed(vector)
+        self.charge(vector)
 
-    cdef int update(self, int position, Vector solved) except -1 nogil:
-        """Replace the column at a position by the column a, given B⁻¹a."""
+    cdef void solve_entering(self, Vector vector, bint wholly) noexcept nogil:
+        """Solve for a column that may enter. An update needs only the first half."""
+        self.begin_solve(vector)
+        self.spike.copy(vector)
+        if wholly:
+            self.end_solve(vector)
+        self.charge(vector)
+
+    cdef void solve_leaving(self, int step, Vector vector, bint wholly) noexcept nogil:
+        """vector = the row of B⁻¹ for a step that may leave. An update needs only the first half."""
+        vector.clear()
+        vector.set(step, 1)
+        self.begin_transposed(vector)
+        self.combination.copy(vector)
+        if wholly:
+            self.end_transposed(vector)
+        self.charge(vector)
+
+    cdef double pivot(self, double* terms) noexcept nogil:
+        """The tableau's entry in the last row and the last column. `terms` gets the size of its terms."""
         cdef int k
-        self.etas.open(self.updates, solved.count)
-        for k in range(solved.count):
-            if solved.index[k] != position:
-                self.etas.append(self.updates, solved.index[k], solved.value[solved.index[k]])
-        self.position[self.updates], self.pivot[self.updates] = position, solved.value[position]
-        self.updates += 1
-        return 0
+        cdef double total = 0, size = 0, term
+        for k in range(self.spike.count):
+            self.scratch[self.spike.index[k]] = self.spike.value[k]
+        for k in range(self.combination.count):
+            term = self.combination.value[k] * self.scratch[self.combination.index[k]]
+            total += term
+            size += fabs(term)
+        for k in range(self.spike.count):
+            self.scratch[self.spike.index[k]] = 0
+        terms[0] = size
+        return total
+
+    cdef int update(self, int retired, double expected) except -1 nogil:
+        """Exchange the last row's column for the last column, at about this pivot. Returns the new step."""
+        cdef int k, i, step = self.steps
+        cdef double terms, pivot = self.pivot(&terms), first, multiplier
+        if self.combination.count == 0 or self.combination.index[0] != retired or pivot == 0:
+            first, pivot = 1, expected
+            self.wear_out()
+        else:
+            first = self.combination.value[0]
+        if not (fabs(pivot - expected) < AGREEMENT * fabs(pivot) and terms < GROWTH * fabs(pivot)):
+            self.wear_out()
+        self.lu.scale[retired], self.lu.scale[step] = 0, first / pivot
+        self.block.retire(retired)
+        self.lu.l_columns.open(step, 0)
+        self.lu.l_rows.open(step, self.combination.count)
+        for k in range(self.combination.count):
+            i, multiplier = self.combination.index[k], -self.combination.value[k] / first
+            self.lu.l_rows.append(step, i, multiplier)
+            self.lu.l_columns.append(i, step, multiplier)
+        self.lu.u_rows.open(step, 0)
+        self.lu.u_columns.open(step, self.spike.count)
+        for k in range(self.spike.count):
+            i = self.spike.index[k]
+            if self.lu.scale[i] != 0:
+                self.lu.u_columns.append(step, i, self.spike.value[k])
+                self.lu.u_rows.append(i, step, self.spike.value[k])
+        self.added += self.combination.count + self.lu.u_columns.length(step)
+        self.steps += 1
+        return step

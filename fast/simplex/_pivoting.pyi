@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from enum import IntEnum
 
 import numpy as np
@@ -22,10 +23,8 @@ class Pivoting:
     primal_tolerance: memoryview
     dual_tolerance: memoryview
     weight: memoryview
-    basic: memoryview
-    """The variable at each position."""
     position: memoryview
-    """The position of each variable, or -1."""
+    """Negative for a nonbasic variable."""
     pivots: int
     updates: int
     """The pivots since the last factorisation."""
@@ -34,13 +33,26 @@ class Pivoting:
     ray_variable: int
     ray_sign: int
     def __init__(self, matrix: csc_array[np.float64], max_candidates: int) -> None: ...
-    def factor(self, candidates: Indices, floor: float) -> None:
-        """Make a basis of as many candidates as have pivots above `floor`, and of slacks."""
-    def solve(self, by_row: Floats) -> Floats: ...
-    def solve_transposed(self, by_position: Floats) -> Floats: ...
-    def push_duals(self, variables: Indices) -> int:
-        """Leave no reduced cost on the first few variables, if basic. Returns how many were done."""
-    def push_primals(self, variables: Indices) -> int:
-        """Leave none of the first few variables between its bounds, if nonbasic. Returns how many."""
+    def factor(self, candidates: Indices, floor: float, watch: Callable[[], None]) -> None:
+        """Make a basis of as many candidates as have pivots above `floor`, and of slacks.
+
+        `watch` is called every few hundredths of a second. If it raises, there are no factors.
+        """
+    def solve(self, by_row: Floats) -> Floats:
+        """The values of the basic variables that give these sums in the rows, with zeros for the others."""
+    def solve_transposed(self, by_variable: Floats) -> Floats:
+        """The multipliers of the rows that give these sums in the basic columns."""
+    def refresh(self, signs: Floats, tolerance: float, rounding: float) -> None:
+        """Compute the basic solution, and widen the tolerance by `rounding` of the terms behind each entry.
+
+        Those terms are estimated by a solve, with one of the random `signs` for each row.
+        """
+    def trade_for_slack(self, variable: int, row: int) -> None:
+        """Put a row's slack in the place of a basic variable, and move nothing."""
+    def push(self, variables: Indices, dual: bool) -> int:
+        """Push the first few variables, and return how many.
+
+        None of them is then basic with a reduced cost (dual), or nonbasic between its bounds (primal).
+        """
     def run_simplex(self, dual: bool) -> Stop:
         """Take some steps. They may shift costs (dual) or bounds (primal) by about the tolerance."""

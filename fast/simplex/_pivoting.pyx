@@ -1,7 +1,7 @@
 """The loops of the crossover and of the simplex method. Each runs until the basis needs new factors."""
 
 from libc.math cimport INFINITY, copysign, fabs
-from libc.string cimport memchr
+from libc.stdint cimport uint64_t
 
 import numpy as np
 
@@ -22,16 +22,17 @@ cdef inline double magnitude(double a) noexcept nogil:
 
 include "_storage.pxi"
 include "_elimination.pxi"
+include "_vector.pxi"
+include "_dense.pxi"
 include "_inverse.pxi"
+include "_basis.pxi"
 include "_tableau.pxi"
+include "_pushes.pxi"
 
-cdef double PUSH_PIVOT = 1e-5  # a push ignores smaller entries: the simplex method mends what that breaks
 cdef double SIMPLEX_PIVOT = 1e-7
 cdef double LAST_PIVOT = 1e-10  # tried on fresh factors, before a ray is believed
-cdef double RISKY_PIVOT = 1e-7  # an update whose pivot is this share of its column is not built upon
 cdef double MIN_WEIGHT = 1e-4  # keeps an updated edge weight positive
 cdef double MAX_WEIGHT = 1e8  # Devex weights only grow, and mean little above this
-cdef int BATCH = 500  # the most steps between two looks at the clock
 cdef int STALL = 50  # steps of length zero in a row
 
 
@@ -43,7 +44,29 @@ cpdef enum Stop:
 
 
 @cython.final
-cdef class Pivoting(Tableau):
+cdef class Watchlist(Owner):
+    """The variables that may violate a condition, so that pricing need not look at the others."""
+
+    cdef int* member
+    cdef char* listed
+    cdef int size, count
+
+    def __init__(self, int size):
+        self.size, self.member, self.listed = size, self.ints(size), <char*> self.zeroed(size, 1)
+
+    cdef inline void add(self, int variable) noexcept nogil:
+        if not self.listed[variable]:
+            self.listed[variable], self.member[self.count] = True, variable
+            self.count += 1
+
+    cdef inline void drop(self, int place) noexcept nogil:
+        self.count -= 1
+        self.listed[self.member[place]] = False
+        self.member[place] = self.member[self.count]
+
+
+@cython.final
+cdef class Pivoting(Pushing):
     cdef readonly int ray_variable, ray_sign
     cdef int idle_steps
     cdef Watchlist watched
@@ -52,82 +75,14 @@ cdef class Pivoting(Tableau):
         super().__init__(matrix, max_candidates)
         self.watched = Watchlist(self.size)
 
-    def push_duals(self, const int[::1] variables):
-        cdef int done = 0, count = <int> min(variables.shape[0], BATCH)
-        with nogil:
-            while done < count and not self.inverse.is_worn() and self.push_dual(variables[done]):
-                done += 1
-        return done
-
-    def push_primals(self, const int[::1] variables):
-        cdef int done = 0, count = <int> min(variables.shape[0], BATCH)
-        with nogil:
-            while done < count and not self.inverse.is_worn():
-                self.push_primal(variables[done])
-                done += 1
-        return done
-
-    @property
-    def is_worn(self):
-        return self.inverse.is_worn()
-
-    cdef int push_dual(self, int variable) except -1 nogil:
-        """Zero a basic variable's reduced cost, or make it nonbasic. False if that needs fresh factors."""
-        cdef int entering, position = self.position[variable]
-        cdef double sign = copysign(1, self.reduced[variable])
-        if position < 0:
-            return True
-        self.compute_row(position)
-        entering = self.blocking_variable(sign, fabs(self.reduced[variable]), PUSH_PIVOT)
-        if entering >= 0:
-            self.compute_column(entering)
-            if self.pivots_agree(position, entering):
-                self.move_dual_until_blocked(variable, sign, entering)
-                self.exchange(position, entering)
-                return True
-            if self.inverse.updates > 0:
-                self.ask_for_factors()
-                return False
-        self.move_dual(variable, self.reduced[variable])
-        return True
-
-    cdef int push_primal(self, int variable) except -1 nogil:
-        """Move a nonbasic variable to its nearer bound, or make it basic."""
-        cdef double x = self.x[variable], lower = self.lower[variable], upper = self.upper[variable]
-        cdef double target = lower if x - lower <= upper - x else upper
-        cdef double sign = copysign(1, target - x)
-        cdef int position
-        if self.position[variable] >= 0:
-            return 0
-        self.compute_column(variable)
-        position = self.blocking_position(sign, fabs(target - x), PUSH_PIVOT)
-        if position < 0 and target == -INFINITY:
-            sign, target = 1, 0
-            position = self.blocking_position(sign, INFINITY, PUSH_PIVOT)
-        if position < 0:
-            self.move_primal(variable, target - x)
-            self.x[variable] = target
-        else:
-            self.move_until_blocked(variable, sign, position)
-            self.exchange(position, variable)
-            self.distrust_small_pivot(position)
-        return 0
-
-    cdef void distrust_small_pivot(self, int position) noexcept nogil:
-        cdef int k
-        cdef double safe = fabs(self.column.value[position]) / RISKY_PIVOT
-        for k in range(self.column.count):
-            if fabs(self.column.value[self.column.index[k]]) > safe:
-                self.ask_for_factors()
-
     def run_simplex(self, bint dual):
-        cdef int variable, steps = 0, stop = PAUSED
+        cdef int variable, stop = PAUSED
         with nogil:
+            self.begin_batch()
             for variable in range(self.size):
                 self.watched.add(variable)
-            while stop == PAUSED and steps < BATCH and not self.inverse.is_worn():
+            while stop == PAUSED and self.batch_goes_on():
                 stop = self.dual_step() if dual else self.primal_step()
-                steps += 1
         return Stop(stop)
 
     cdef inline double primal_violation(self, int j) noexcept nogil:
@@ -144,6 +99,7 @@ cdef class Pivoting(Tableau):
         """The variable whose violation is largest for the length of its edge, or -1."""
         cdef int k, j, best = -1
         cdef double violation, steepest = 0
+        self.inverse.work += self.watched.count
         for k in range(self.watched.count - 1, -1, -1):
             j = self.watched.member[k]
             violation = self.primal_violation(j) if dual else self.dual_violation(j)
@@ -154,7 +110,7 @@ cdef class Pivoting(Tableau):
         return best
 
     cdef int ask_for_factors(self) noexcept nogil:
-        self.inverse.credit = -1
+        self.inverse.wear_out()
         return PAUSED
 
     cdef int found_ray(self, int variable, double sign) noexcept nogil:
@@ -176,23 +132,23 @@ cdef class Pivoting(Tableau):
         self.compute_row(position)
         while True:
             entering = self.blocking_variable(sign, INFINITY, SIMPLEX_PIVOT)
-            if entering < 0 and self.inverse.updates > 0:
+            if entering < 0 and self.inverse.updates() > 0:
                 return self.ask_for_factors()
             if entering < 0:
                 entering = self.blocking_variable(sign, INFINITY, LAST_PIVOT)
             if entering < 0:
                 return self.found_ray(leaving, sign)
-            self.compute_column(entering)
+            self.compute_column(entering, True)
             if self.pivots_agree(position, entering):
                 break
-            if self.inverse.updates > 0:
+            if self.inverse.updates() > 0:
                 return self.ask_for_factors()
             self.row.value[entering] = 0
         step = self.move_dual_until_blocked(leaving, sign, entering)
         self.move_primal(entering, (self.x[leaving] - target) / self.column.value[position])
         self.x[leaving] = target
         self.update_row_weights(position, entering)
-        self.exchange(position, entering)
+        self.exchange(position, entering, self.column.value[position])
         return self.after_step(step)
 
     cdef void update_row_weights(self, int position, int entering) noexcept nogil:
@@ -222,14 +178,14 @@ cdef class Pivoting(Tableau):
         sign = -copysign(1, self.reduced[entering])
         target = self.upper[entering] if sign > 0 else self.lower[entering]
         reach = fabs(target - self.x[entering])
-        self.compute_column(entering)
+        self.compute_column(entering, True)
         while True:
             position = self.blocking_position(sign, reach, SIMPLEX_PIVOT)
             if position < 0 and reach < INFINITY:
                 self.move_primal(entering, sign * reach)
                 self.x[entering] = target
                 return PAUSED
-            if position < 0 and self.inverse.updates > 0:
+            if position < 0 and self.inverse.updates() > 0:
                 return self.ask_for_factors()
             if position < 0:
                 position = self.blocking_position(sign, reach, LAST_PIVOT)
@@ -238,14 +194,14 @@ cdef class Pivoting(Tableau):
             self.compute_row(position)
             if self.pivots_agree(position, entering):
                 break
-            if self.inverse.updates > 0:
+            if self.inverse.updates() > 0:
                 return self.ask_for_factors()
             self.column.value[position] = 0
         step = self.move_until_blocked(entering, sign, position)
         self.move_dual(self.basic[position], self.reduced[entering] / self.row.value[entering])
         self.reduced[entering] = 0
         self.update_column_weights(position, entering)
-        self.exchange(position, entering)
+        self.exchange(position, entering, self.column.value[position])
         return self.after_step(step)
 
     cdef void update_column_weights(self, int position, int entering) noexcept nogil:

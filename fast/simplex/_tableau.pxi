@@ -1,150 +1,99 @@
-# A basis of M x = 0, M = [A -I], and the operations of which pushes and simplex steps are made.
+# The operations of which pushes and simplex steps are made.
 
-cdef double AGREEMENT = 1e-7  # a pivot found by its row and by its column may differ by this share
-cdef double ROUGH_AGREEMENT = 1e-3  # the same on fresh factors, where the only remedy is another pivot
-
-
-@cython.final
-cdef class Watchlist(Owner):
-    """The variables that may violate a condition, so that pricing need not look at the others."""
-
-    cdef int* member
-    cdef char* listed
-    cdef int size, count
-
-    def __init__(self, int size):
-        self.size, self.member, self.listed = size, self.ints(size), <char*> self.zeroed(size, 1)
-
-    cdef inline void add(self, int variable) noexcept nogil:
-        if not self.listed[variable]:
-            self.listed[variable], self.member[self.count] = True, variable
-            self.count += 1
-
-    cdef inline void drop(self, int place) noexcept nogil:
-        self.count -= 1
-        self.listed[self.member[place]] = False
-        self.member[place] = self.member[self.count]
+cdef double ROUGH_AGREEMENT = 1e-3  # suffices on fresh factors, where the only remedy is another pivot
+cdef double BY_ROWS = 0.5  # up to this share of the matrix, a row of the tableau is summed from its rows
 
 
-cdef class Tableau(Owner):
-    """A nonbasic variable may lie anywhere between its bounds, and a basic one may have a reduced cost."""
+cdef class Tableau(Basis):
+    """A nonbasic variable may lie anywhere between its bounds, and a basic one may have a reduced cost.
 
-    cdef readonly double[::1] x, reduced, cost, lower, upper, primal_tolerance, dual_tolerance, weight
-    cdef readonly int[::1] basic, position
+    A row has entries only for variables that can enter. Fixed ones get their reduced costs from `refresh`.
+    """
+
     cdef readonly long pivots
-    cdef int height, size
-    cdef Lines columns, rows
-    cdef Elimination lu
-    cdef Inverse inverse
-    cdef Vector column, row, inverse_row, spare
-    cdef int* chosen
+    cdef Lines rows
+    cdef Vector column, row, inverse_row
+    cdef char* can_enter
+    cdef int* blockers
 
     def __init__(self, matrix, int max_candidates):
-        self.height, self.size = matrix.shape
-        self.columns, self.rows = Lines(self.size), Lines(self.height)
-        self.columns.load(matrix.indptr, matrix.indices, matrix.data)
+        super().__init__(matrix, max_candidates)
+        self.rows = Lines(self.height)
         self.rows.transpose(self.columns, self.size, self.height)
-        self.x, self.reduced, self.cost, self.lower, self.upper = np.zeros((5, self.size))
-        self.primal_tolerance, self.dual_tolerance, self.weight = np.ones((3, self.size))
-        self.basic, self.position = np.zeros(self.height, np.int32), np.zeros(self.size, np.int32)
-        self.lu = Elimination(self.height, max_candidates)
-        self.inverse, self.chosen = Inverse(self.lu), self.ints(max_candidates)
-        self.column, self.row = Vector(self.height), Vector(self.size)
-        self.inverse_row, self.spare = Vector(self.height), Vector(self.height)
+        self.column, self.inverse_row = Vector(self.inverse.capacity), Vector(self.inverse.capacity)
+        self.row, self.can_enter = Vector(self.size), <char*> self.zeroed(self.size, 1)
+        self.blockers = self.ints(self.size)
 
-    @property
-    def updates(self):
-        return self.inverse.updates
+    cdef void open_rows(self) noexcept nogil:
+        """Catch up with the basis and the bounds, before rows are computed."""
+        cdef int j
+        self.row.count = 0
+        for j in range(self.size):
+            self.can_enter[j] = (self.position[j] < 0) & (self.lower[j] < self.upper[j])
+            self.row.value[j] = 0
 
-    def factor(self, const int[::1] candidates, double floor):
-        cdef int k, count = <int> min(candidates.shape[0], self.lu.short_columns.lines)
-        for k in range(count):
-            self.chosen[k] = candidates[k]
-        with nogil:
-            self.factor_chosen(count, floor)
-            while self.lu.rank < self.height:
-                self.complete_with_slacks()
-                self.factor_chosen(self.height, min(floor, NEGLIGIBLE))
-            self.position[:] = -1
-            for k in range(self.height):
-                self.position[self.basic[k]] = k
-            self.inverse.restart(self.lu.work + 20 * self.lu.given.used + 5 * (self.columns.used + self.size))
-
-    cdef int factor_chosen(self, int count, double floor) except -1 nogil:
-        cdef int k
-        cdef Py_ssize_t at
-        self.lu.given.used = 0
-        for k in range(count):
-            self.lu.given.open(k, self.columns.length(self.chosen[k]))
-            for at in range(self.columns.start[self.chosen[k]], self.columns.end[self.chosen[k]]):
-                self.lu.given.append(k, self.columns.index[at], self.columns.value[at])
-        self.lu.factor(count, floor)
-        for k in range(self.lu.rank):
-            self.basic[k] = self.chosen[self.lu.column_of[k]]
-        return 0
-
-    cdef void complete_with_slacks(self) noexcept nogil:
-        cdef int k, count = self.lu.rank
-        for k in range(count):
-            self.chosen[k] = self.basic[k]
-        for k in range(self.height):
-            if self.lu.row_step[k] < 0:
-                self.chosen[count] = self.size - self.height + k
-                count += 1
-
-    def solve(self, const double[::1] by_row):
-        cdef int k
-        cdef double[::1] by_position = np.empty(self.height)
-        with nogil:
-            for k in range(self.height):
-                self.spare.set(k, by_row[self.lu.row_of[k]])
-            self.inverse.solve(self.spare)
-            for k in range(self.height):
-                by_position[k] = self.spare.value[k]
-            self.spare.clear()
-        return by_position.base
-
-    def solve_transposed(self, const double[::1] by_position):
-        cdef int k
-        cdef double[::1] by_row = np.empty(self.height)
-        with nogil:
-            for k in range(self.height):
-                self.spare.set(k, by_position[k])
-            self.inverse.solve_transposed(self.spare)
-            for k in range(self.height):
-                by_row[self.lu.row_of[k]] = self.spare.value[k]
-            self.spare.clear()
-        return by_row.base
-
-    cdef void compute_column(self, int variable) noexcept nogil:
-        """column = B⁻¹ M[:, variable]"""
+    cdef void compute_column(self, int variable, bint wholly) noexcept nogil:
+        """column = B⁻¹ M[:, variable], or just as much of it as an exchange needs."""
         cdef Py_ssize_t at
         self.column.clear()
         for at in range(self.columns.start[variable], self.columns.end[variable]):
             self.column.set(self.lu.row_step[self.columns.index[at]], self.columns.value[at])
-        self.inverse.solve(self.column)
+        self.inverse.solve_entering(self.column, wholly)
 
     cdef void compute_row(self, int position) noexcept nogil:
-        """inverse_row = B⁻¹[position], and row = inverse_row M on the nonbasic variables."""
-        cdef int k, step, kept = 0
-        self.inverse_row.clear()
-        self.inverse_row.set(position, 1)
-        self.inverse.solve_transposed(self.inverse_row)
-        self.row.clear()
+        """inverse_row = B⁻¹[position], and row = inverse_row M."""
+        cdef int k
+        cdef Py_ssize_t entries = 0
+        self.inverse.solve_leaving(position, self.inverse_row, True)
+        self.row.drop_listed()
         for k in range(self.inverse_row.count):
-            step = self.inverse_row.index[k]
-            self.row.subtract(-self.inverse_row.value[step], self.rows, self.lu.row_of[step])
-        self.row.gather()
-        for k in range(self.row.count):
-            if self.position[self.row.index[k]] < 0:
-                self.row.index[kept] = self.row.index[k]
+            entries += self.rows.length(self.lu.row_of[self.inverse_row.index[k]])
+        if entries > BY_ROWS * self.columns.used:
+            self.multiply_columns()
+        else:
+            self.sum_rows()
+        self.inverse.work += entries
+
+    cdef void sum_rows(self) noexcept nogil:
+        """Free of branches: `can_enter` is off for a listed variable, and the others' sums are never read."""
+        cdef double* total = self.row.value
+        cdef int* listed = self.row.index
+        cdef char* unlisted = self.can_enter
+        cdef const int* index = self.rows.index
+        cdef const double* value = self.rows.value
+        cdef int k, j, row, count = 0, kept = 0
+        cdef Py_ssize_t at
+        cdef double multiple
+        for k in range(self.inverse_row.count):
+            row = self.lu.row_of[self.inverse_row.index[k]]
+            multiple = self.inverse_row.value[self.inverse_row.index[k]]
+            for at in range(self.rows.start[row], self.rows.end[row]):
+                listed[count] = j = index[at]
+                total[j] += multiple * value[at]
+                count += unlisted[j]
+                unlisted[j] = False
+        for k in range(count):
+            listed[kept] = j = listed[k]
+            unlisted[j] = True
+            if fabs(total[j]) > NEGLIGIBLE:
                 kept += 1
             else:
-                self.row.value[self.row.index[k]] = 0
+                total[j] = 0
         self.row.count = kept
 
+    cdef void multiply_columns(self) noexcept nogil:
+        cdef int j
+        cdef double total
+        self.gather_by_row(self.inverse_row, self.by_row)
+        for j in range(self.size):
+            if self.can_enter[j]:
+                total = self.dot(j, self.by_row)
+                if fabs(total) > NEGLIGIBLE:
+                    self.row.value[j], self.row.index[self.row.count] = total, j
+                    self.row.count += 1
+
     cdef bint pivots_agree(self, int position, int entering) noexcept nogil:
-        cdef double share = AGREEMENT if self.inverse.updates > 0 else ROUGH_AGREEMENT
+        cdef double share = AGREEMENT if self.inverse.updates() > 0 else ROUGH_AGREEMENT
         cdef double pivot = self.column.value[position]
         return fabs(pivot - self.row.value[entering]) < share * fabs(pivot)
 
@@ -165,20 +114,18 @@ cdef class Tableau(Owner):
 
         Harris's rule: of those that block before any bound is passed by its tolerance, the largest pivot.
         """
-        cdef int k, i, best = -1
+        cdef int k, i, j, best = -1, count = 0
         cdef double fall, room, limit = reach, largest = min_pivot
         for k in range(self.column.count):
             i = self.column.index[k]
-            fall = sign * self.column.value[i]
-            if fabs(fall) > min_pivot:
-                room = max(self.primal_room(self.basic[i], fall), 0)
-                room += self.primal_tolerance[self.basic[i]] / 2
-                if room < limit * fabs(fall):
-                    limit = room / fabs(fall)
-        if limit == reach:
-            return -1
-        for k in range(self.column.count):
-            i = self.column.index[k]
+            j, fall = self.basic[i], sign * self.column.value[i]
+            room = max(self.primal_room(j, fall), 0)
+            if room <= limit * fabs(fall) and fabs(fall) > min_pivot:
+                limit = min(limit, (room + self.primal_tolerance[j] / 2) / fabs(fall))
+                self.blockers[count] = i
+                count += 1
+        for k in range(count if limit < reach else 0):
+            i = self.blockers[k]
             fall = sign * self.column.value[i]
             if fabs(fall) > largest and self.primal_room(self.basic[i], fall) / fabs(fall) <= limit:
                 best, largest = i, fabs(fall)
@@ -186,19 +133,18 @@ cdef class Tableau(Owner):
 
     cdef int blocking_variable(self, double sign, double reach, double min_pivot) noexcept nogil:
         """The same for the duals: the nonbasic variable that stops reduced -= t sign row for t < `reach`."""
-        cdef int k, j, best = -1
+        cdef int k, j, best = -1, count = 0
         cdef double fall, room, limit = reach, largest = min_pivot
         for k in range(self.row.count):
             j = self.row.index[k]
             fall = sign * self.row.value[j]
-            if fabs(fall) > min_pivot:
-                room = max(self.dual_room(j, fall), 0) + self.dual_tolerance[j] / 2
-                if room < limit * fabs(fall):
-                    limit = room / fabs(fall)
-        if limit == reach:
-            return -1
-        for k in range(self.row.count):
-            j = self.row.index[k]
+            room = max(self.dual_room(j, fall), 0)
+            if room <= limit * fabs(fall) and fabs(fall) > min_pivot:
+                limit = min(limit, (room + self.dual_tolerance[j] / 2) / fabs(fall))
+                self.blockers[count] = j
+                count += 1
+        for k in range(count if limit < reach else 0):
+            j = self.blockers[k]
             fall = sign * self.row.value[j]
             if fabs(fall) > largest and self.dual_room(j, fall) / fabs(fall) <= limit:
                 best, largest = j, fabs(fall)
@@ -243,9 +189,12 @@ cdef class Tableau(Owner):
         self.reduced[entering] = 0
         return step
 
-    cdef int exchange(self, int position, int entering) except -1 nogil:
-        self.inverse.update(position, self.column)
-        self.position[self.basic[position]] = -1
-        self.basic[position], self.position[entering] = entering, position
+    cdef int exchange(self, int position, int entering, double pivot) except -1 nogil:
+        """Pivot where the last row and the last column meet."""
+        cdef int leaving = self.basic[position], step = self.inverse.update(position, pivot)
+        self.position[leaving], self.position[entering] = -1, step
+        self.basic[position], self.basic[step] = -1, entering
+        self.can_enter[leaving], self.can_enter[entering] = self.lower[leaving] < self.upper[leaving], False
+        self.row.value[leaving] = 0
         self.pivots += 1
         return 0

@@ -1,5 +1,6 @@
 """The form in which the simplex method sees a problem, and the bases that it reports."""
 
+import math
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import TypeAlias
@@ -9,10 +10,8 @@ from numpy.typing import NDArray
 from scipy.sparse import csc_array
 
 from deferlp.fast.problem import Floats, Problem
+from deferlp.fast.simplex._scaling import exponents
 
-_BALANCING_PASSES = 3
-_FAINT_EXPONENT = -30
-"""An entry this far below those of its row and column would only unbalance the others."""
 _MAX_EXPONENT = 100
 """Of two, in a scale factor: far from overflow, whatever the data."""
 
@@ -49,10 +48,14 @@ class Form:
         """Scale by powers of two, so that nothing is rounded."""
         a = problem.matrix
         rows, columns = a.shape
-        column_of = np.repeat(np.arange(columns), np.diff(a.indptr))
-        row_unit, column_unit = _units(a, column_of)
-        scaled = a.data * column_unit[column_of] / row_unit[a.indices]
-        matrix = with_slacks(csc_array((scaled, a.indices, a.indptr), shape=a.shape))
+        row_of = a.indices.astype(np.int32, copy=False)
+        column_of = np.repeat(np.arange(columns, dtype=np.int32), np.diff(a.indptr))
+        row_log, column_log = exponents(
+            rows, columns, row_of, column_of, np.log2(np.abs(a.data)), _MAX_EXPONENT
+        )
+        row_unit, column_unit = np.exp2(row_log), np.exp2(-column_log)
+        matrix = with_slacks(a)
+        matrix.data[: a.nnz] *= column_unit[column_of] / row_unit[row_of]
         unit = np.concatenate([column_unit, row_unit])
         lower = np.concatenate([problem.col_lower, problem.row_lower])
         upper = np.concatenate([problem.col_upper, problem.row_upper])
@@ -72,37 +75,10 @@ def with_slacks(a: "csc_array[np.float64]") -> "csc_array[np.float64]":
     return csc_array((data, indices, starts), shape=(rows, columns + rows))
 
 
-def _units(a: "csc_array[np.float64]", column_of: NDArray[np.intp]) -> tuple[Floats, Floats]:
-    """Balance the logarithms in each row and column, and make the largest entry of each about 1."""
-    rows, columns = a.shape
-    row_of = a.indices.astype(np.intp)
-    logs = np.log2(np.abs(a.data))
-
-    def equilibrated(column_log: Floats) -> tuple[Floats, Floats]:
-        row_log = _largest_exponents(row_of, logs - column_log[column_of], rows)
-        return row_log, _largest_exponents(column_of, logs - row_log[row_of], columns)
-
-    row_log, column_log = equilibrated(np.zeros(columns))
-    counted = logs - row_log[row_of] - column_log[column_of] > _FAINT_EXPONENT
-    row_counts = np.maximum(np.bincount(row_of, counted, rows), 1)
-    column_counts = np.maximum(np.bincount(column_of, counted, columns), 1)
-    for _ in range(_BALANCING_PASSES):
-        row_log = np.bincount(row_of, counted * (logs - column_log[column_of]), rows) / row_counts
-        column_log = np.bincount(column_of, counted * (logs - row_log[row_of]), columns) / column_counts
-    row_log, column_log = equilibrated(column_log)
-    return np.exp2(row_log), np.exp2(-column_log)
-
-
-def _largest_exponents(line_of: NDArray[np.intp], logs: Floats, lines: int) -> Floats:
-    largest = np.full(lines, -np.inf)
-    np.maximum.at(largest, line_of, logs)
-    largest[largest == -np.inf] = 0
-    return np.clip(np.round(largest), -_MAX_EXPONENT, _MAX_EXPONENT)
-
-
 def _unit_if_small(values: Floats) -> float:
     """The typical size of the values if it is below 1, where absolute tolerances would be too loose."""
     sizes = np.abs(values[np.isfinite(values) & (values != 0)])
     if not len(sizes):
         return 1.0
-    return float(np.exp2(np.clip(np.round(np.log2(np.median(sizes))), -_MAX_EXPONENT, 0)))
+    middle = len(sizes) // 2
+    return 2.0 ** min(max(round(math.log2(np.partition(sizes, middle)[middle])), -_MAX_EXPONENT), 0)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csc_array, csr_array
 
+from deferlp.fast.newton import single_threaded_blas
 from deferlp.fast.problem import Floats, Indices
 from deferlp.fast.simplex._pivoting import Pivoting, Stop
 from deferlp.fast.simplex.form import Form, Place, Places
@@ -53,19 +53,14 @@ class Simplex:
         self.form = form
         self._watch, self._reported = watch, 0
         self._rows, self._size = form.matrix.shape
-        self._transpose: csr_array[np.float64] = form.matrix.T
-        self._magnitudes: csc_array[np.float64] = abs(form.matrix)
-        self._magnitudes_transpose: csr_array[np.float64] = self._magnitudes.T
-        self._random = np.random.default_rng(0)
-        self._jitter = self._random.uniform(1, 2, self._size)
-        self._signs = self._random.choice([-1.0, 1.0], self._rows) * self._jitter[: self._rows]
+        self._jitter = _scattered(self._size)
+        self._signs = np.where(self._jitter < 1.5, 1 - 2 * self._jitter, 2 * self._jitter - 2)[: self._rows]
         self._kernel = kernel = Pivoting(form.matrix, _CANDIDATES_PER_ROW * self._rows)
         self.x, self.reduced = np.asarray(kernel.x), np.asarray(kernel.reduced)
         self._cost, self._weight = np.asarray(kernel.cost), np.asarray(kernel.weight)
         self._lower, self._upper = np.asarray(kernel.lower), np.asarray(kernel.upper)
         self._primal_tolerance = np.asarray(kernel.primal_tolerance)
         self._dual_tolerance = np.asarray(kernel.dual_tolerance)
-        self._basic: Indices = np.asarray(kernel.basic)
         self._position: Indices = np.asarray(kernel.position)
         self._primal_tolerance[:] = self._dual_tolerance[:] = self._tolerance = _TOLERANCE
 
@@ -79,42 +74,61 @@ class Simplex:
         at_upper = np.where(lower == upper, self.reduced < 0, upper - self.x < self.x - lower)
         places = np.where(at_upper, Place.UPPER, Place.LOWER).astype(np.int8)
         places[np.isinf(lower) & np.isinf(upper)] = Place.ZERO
-        places[self._basic] = Place.BASIC
+        places[self._position >= 0] = Place.BASIC
         return places
 
     def start_at_basis(self, places: Places) -> None:
         form = self.form
         self.x[:] = np.select([places == Place.LOWER, places == Place.UPPER], [form.lower, form.upper])
-        self._kernel.factor(_indices(places == Place.BASIC), _SINGULAR_PIVOT)
+        self._choose(_indices(places == Place.BASIC))
+
+    def start_at_vertex(self, x: Floats, basic: NDArray[np.bool_]) -> None:
+        """Take a point of the problem with its basis, which may leave variables between their bounds."""
+        self._move_to(x)
+        nearest = np.where(self._upper - self.x < self.x - self._lower, self._upper, self._lower)
+        np.copyto(self.x, nearest, where=np.abs(self.x - nearest) <= _TOLERANCE)
+        self._choose(_indices(basic))
 
     def solve(self, by_row: Floats) -> Floats:
         """The z with matrix·z = by_row that is zero outside the basis."""
-        z = np.zeros(self._size)
-        z[self._basic] = self._kernel.solve(by_row)
-        return z
+        return self._kernel.solve(by_row)
 
     def solve_transposed(self, by_variable: Floats) -> Floats:
         """The y for which matrixᵀ·y has the given entries at the basic variables."""
-        return self._kernel.solve_transposed(by_variable[self._basic])
+        return self._kernel.solve_transposed(by_variable)
 
     def start_at_point(self, x: Floats, row_duals: Floats) -> None:
         """Find a basis near a point of the problem, which is optimal if the point is."""
         form = self.form
         columns = self._size - self._rows
-        self._remove_shifts()
-        self.x[:] = 0
-        self.x[:columns] = _tamed(x / form.unit[:columns])
-        self.x[columns:] = form.matrix @ self.x
+        self._move_to(x)
         duals = _tamed(row_duals * form.unit[columns:] / form.cost_unit)
-        self.reduced[:] = form.cost - self._priced(duals)
+        self.reduced[:] = form.cost - duals @ form.matrix
         freedom = self._make_complementary()
         inside = _indices((self.x > form.lower) & (self.x < form.upper))
-        freest = inside[np.argsort(-freedom[inside], kind="stable")[: _CANDIDATES_PER_ROW * self._rows]]
-        self._kernel.factor(freest, _STARTING_PIVOT)
+        inside = inside[np.argsort(-freedom[inside], kind="stable")]
+        self._choose(inside, _STARTING_PIVOT)
         self._repair_condition()
         leaning = _indices((self._position >= 0) & (self.reduced != 0))
-        self._push(self._kernel.push_duals, leaning[np.argsort(freedom[leaning], kind="stable")])
-        self._push(self._kernel.push_primals, inside[np.argsort(-freedom[inside], kind="stable")])
+        self._push(leaning[np.argsort(freedom[leaning], kind="stable")], dual=True)
+        self._push(inside, dual=False)
+
+    def solution(self) -> tuple[Floats, Floats]:
+        """The problem's own values and row duals."""
+        form, columns = self.form, self._size - self._rows
+        return (self.x * form.unit)[:columns], (self.reduced * form.cost_unit / form.unit)[columns:]
+
+    def settle(self) -> None:
+        """Compute the basic solution under the form's own costs and bounds, optimal or not."""
+        self.start_at_basis(self.places())
+        self._remove_shifts()
+        self._refresh()
+
+    def _move_to(self, x: Floats) -> None:
+        columns = self._size - self._rows
+        self._remove_shifts()
+        self.x[:columns], self.x[columns:] = _tamed(x / self.form.unit[:columns]), 0
+        self.x[columns:] = self.form.matrix @ self.x
 
     def _make_complementary(self) -> Floats:
         """Put each variable on a bound, or zero its reduced cost. Returns the ratio of the two distances."""
@@ -132,28 +146,34 @@ class Simplex:
         """Good pivots can still make a bad basis: look for a huge entry of the inverse, and pivot on it."""
         for _ in range(_CONDITION_REPAIRS if self._rows else 0):
             solution = np.abs(self._kernel.solve(self._signs))
-            position = int(np.argmax(solution))
-            if solution[position] <= _LARGEST_INVERSE_ENTRY:
-                return
-            inverse_row = np.abs(self._kernel.solve_transposed(np.eye(1, self._rows, position)[0]))
-            row = np.argmax(inverse_row)
+            variable = int(np.argmax(solution))
+            if solution[variable] <= _LARGEST_INVERSE_ENTRY:
+                break
+            inverse_row = np.abs(self._kernel.solve_transposed(np.eye(1, self._size, variable)[0]))
+            row = int(np.argmax(inverse_row))
             if inverse_row[row] <= _LARGEST_INVERSE_ENTRY:
-                return
-            self._basic[position] = self._size - self._rows + row
+                break
+            self._kernel.trade_for_slack(variable, row)
+            self._tend()
+        if self._kernel.updates:
             self._factor()
 
-    def _push(self, push: Callable[[Indices], int], variables: Indices) -> None:
+    def _push(self, variables: Indices, *, dual: bool) -> None:
         while len(variables):
-            self._report()
-            if self._kernel.is_worn:
-                self._factor()
-            variables = variables[push(variables) :]
+            self._tend()
+            variables = variables[self._kernel.push(variables, dual) :]
+
+    def _tend(self) -> None:
+        self._report()
+        if self._kernel.is_worn:
+            self._factor()
 
     def optimise(self) -> Ending:
         """Find an optimal basis, or one that shows why there is none."""
         ending = self._alternate(_PIVOTS_PER_VARIABLE * self._size + _SPARE_PIVOTS)
         if ending.status == Status.OPTIMAL:
             self._polish()
+        self._report()
         return ending
 
     def _polish(self) -> None:
@@ -189,7 +209,7 @@ class Simplex:
             elif self._dual_violations().any():
                 ending = self._run(False, perturbation, last_pivot)
             elif len(stranded := self._stranded()):
-                self._push(self._kernel.push_primals, stranded)
+                self._push(stranded, dual=False)
                 continue
             else:
                 return Ending(Status.OPTIMAL)
@@ -231,7 +251,7 @@ class Simplex:
 
     def _shift_bounds(self, margin: float) -> None:
         """Move the bounds that basic variables touch away from them, by amounts that all differ."""
-        j = self._basic
+        j = _indices(self._position >= 0)
         room = self._jitter[j] * (margin + self._primal_tolerance[j])
         self._lower[j] = np.minimum(self._lower[j], self.x[j] - room)
         self._upper[j] = np.maximum(self._upper[j], self.x[j] + room)
@@ -245,33 +265,19 @@ class Simplex:
         self._watch(self.pivots - self._reported)
         self._reported = self.pivots
 
-    def _factor(self) -> None:
+    def _choose(self, candidates: Indices, smallest_pivot: float = _SINGULAR_PIVOT) -> None:
         self._report()
-        self._kernel.factor(self._basic, _SINGULAR_PIVOT)
+        with single_threaded_blas():
+            self._kernel.factor(candidates, smallest_pivot, self._report)
+
+    def _factor(self) -> None:
+        self._choose(_indices(self._position >= 0))
 
     def _refresh(self) -> None:
         """Compute the basic solution from fresh factors, and estimate the rounding error of each entry."""
         if self._kernel.updates:
             self._factor()
-        kernel, basic, x, reduced = self._kernel, self._basic, self.x, self.reduced
-        np.clip(x, self._lower, self._upper, out=x)
-        x[basic] = 0
-        reduced[:] = self._cost
-        duals = np.zeros(self._rows)
-        for _ in range(2):
-            x[basic] -= kernel.solve(self.form.matrix @ x)
-            duals += kernel.solve_transposed(reduced[basic])
-            reduced[:] = self._cost - self._priced(duals)
-        reduced[basic] = 0
-        primal_terms = np.abs(x)
-        primal_terms[basic] += np.abs(kernel.solve(self._signs * (self._magnitudes @ primal_terms)))
-        dual_terms: Floats = np.abs(self._cost) + self._magnitudes_transpose @ np.abs(duals)
-        dual_terms += np.abs(self._priced(kernel.solve_transposed(self._signs * dual_terms[basic])))
-        self._primal_tolerance[:] = self._tolerance + _ROUNDING * primal_terms
-        self._dual_tolerance[:] = self._tolerance + _ROUNDING * dual_terms
-
-    def _priced(self, duals: Floats) -> Floats:
-        return np.asarray(self._transpose @ duals)
+        self._kernel.refresh(self._signs, self._tolerance, _ROUNDING)
 
     def _primal_violations(self) -> NDArray[np.bool_]:
         violation: Floats = np.maximum(self._lower - self.x, self.x - self._upper)
@@ -302,6 +308,13 @@ def stop_at(deadline: float) -> Callable[[int], None]:
 
 def _indices(chosen: NDArray[np.bool_]) -> Indices:
     return np.flatnonzero(chosen).astype(np.int32)
+
+
+def _scattered(count: int) -> Floats:
+    """Numbers between 1 and 2 without a pattern, from the bits of a hash."""
+    bits = np.arange(1, count + 1, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+    bits ^= bits >> np.uint64(31)
+    return 1 + bits * np.uint64(0xD6E8FEB86659FD93) / 2.0**64
 
 
 def _tamed(values: Floats) -> Floats:

@@ -1,55 +1,109 @@
 """The vertex of a problem that an interior solution leads to."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from deferlp.algorithm.stopping import STOPPAGES, status_after
+from deferlp.fast.prepare import Presolved
 from deferlp.fast.problem import Floats, Problem
-from deferlp.fast.simplex.form import Form, Place
+from deferlp.fast.simplex.form import Form, Place, Places
 from deferlp.fast.simplex.simplex import Simplex, stop_at
 from deferlp.model.result import BasisStatus, Status
 
 _BASIS_STATUS = np.array([BasisStatus[place.name] for place in Place], dtype=object)
+_PRESOLVED_ROWS = 1000
+"""With fewer rows, setting up a second basis costs more than a smaller problem saves."""
+_PRESOLVED_SHARE = 0.9
+"""The same holds if presolve keeps more than this share of the rows."""
 
 
 @dataclass(frozen=True, eq=False)
 class Vertex:
-    """An optimal basic solution if the status is `optimal`. Otherwise the starting point, without a basis."""
+    """A basic solution: an optimal one, or in `numerical_trouble` the last that was reached.
+
+    After a time limit or an interruption it is the starting point, without a basis.
+    """
 
     status: Status
     x: Floats
     row_duals: Floats
-    row_basis: tuple[BasisStatus, ...] | None
-    col_basis: tuple[BasisStatus, ...] | None
+    places: Places | None
     pivots: int
 
+    @property
+    def col_basis(self) -> tuple[BasisStatus, ...] | None:
+        return None if self.places is None else tuple(_BASIS_STATUS[self.places[: len(self.x)]].tolist())
 
-def crossover(problem: Problem, x: Floats, row_duals: Floats, deadline: float = math.inf) -> Vertex:
+    @property
+    def row_basis(self) -> tuple[BasisStatus, ...] | None:
+        return None if self.places is None else tuple(_BASIS_STATUS[self.places[len(self.x) :]].tolist())
+
+
+def crossover(
+    problem: Problem,
+    x: Floats,
+    row_duals: Floats,
+    deadline: float = math.inf,
+    *,
+    presolve: Presolved | bool = True,
+) -> Vertex:
     """Move from a point, the nearer to optimal the better, to an optimal vertex.
 
     The deadline is on the clock of `time.perf_counter`. No verdict but `optimal` is given: a problem that
     seems to have no optimum ends in `numerical_trouble`.
+
+    Most of the work is done on the presolved problem, which suits a point that was restored from there.
+    `presolve` is that problem if the caller still has it, and otherwise says whether to make it.
     """
-    form = Form.of(problem)
-    simplex = Simplex(form, stop_at(deadline))
+    pivots, look_at_clock = 0, stop_at(deadline)
+
+    def watch(more: int) -> None:
+        nonlocal pivots
+        pivots += more
+        look_at_clock(more)
+
     try:
         with np.errstate(all="ignore"):
-            simplex.start_at_point(x, row_duals)
+            watch(0)
+            simplex = _started(problem, x, row_duals, presolve, watch)
             solved = simplex.optimise().status == Status.OPTIMAL
-        status = Status.OPTIMAL if solved else Status.NUMERICAL_TROUBLE
+            if not solved:
+                simplex.settle()
+            values, duals = simplex.solution()
     except STOPPAGES as stoppage:
-        status = status_after(stoppage)
-    if status != Status.OPTIMAL:
-        return Vertex(status, x, row_duals, None, None, simplex.pivots)
-    columns = len(x)
-    basis = _BASIS_STATUS[simplex.places()]
-    return Vertex(
-        status,
-        np.clip((simplex.x * form.unit)[:columns], problem.col_lower, problem.col_upper),
-        (simplex.reduced * form.cost_unit / form.unit)[columns:],
-        tuple(basis[columns:]),
-        tuple(basis[:columns]),
-        simplex.pivots,
-    )
+        return Vertex(status_after(stoppage), x, row_duals, None, pivots)
+    status = Status.OPTIMAL if solved else Status.NUMERICAL_TROUBLE
+    values = np.clip(values, problem.col_lower, problem.col_upper) if solved else values
+    return Vertex(status, values, duals, simplex.places(), pivots)
+
+
+def _started(
+    problem: Problem, x: Floats, row_duals: Floats, presolve: Presolved | bool, watch: Callable[[int], None]
+) -> Simplex:
+    """At the presolved problem's optimal basis if one can be had, and else at a basis near the point."""
+    rows, restored = len(row_duals), None
+    if presolve and rows >= _PRESOLVED_ROWS:
+        presolved = presolve if isinstance(presolve, Presolved) else Presolved.of(problem)
+        if len(presolved.problem.row_lower) <= _PRESOLVED_SHARE * rows:
+            restored = _restored_vertex(presolved, x, row_duals, watch)
+    simplex = Simplex(Form.of(problem), watch)
+    if restored is None:
+        simplex.start_at_point(x, row_duals)
+    else:
+        simplex.start_at_vertex(*restored)
+    return simplex
+
+
+def _restored_vertex(
+    presolved: Presolved, x: Floats, row_duals: Floats, watch: Callable[[int], None]
+) -> tuple[Floats, NDArray[np.bool_]] | None:
+    simplex = Simplex(Form.of(presolved.problem), watch)
+    simplex.start_at_point(*presolved.reduce_point(x, row_duals))
+    if simplex.optimise().status != Status.OPTIMAL:
+        return None
+    x, _, basic = presolved.restore_vertex(*simplex.solution(), simplex.places() == Place.BASIC)
+    return x, basic

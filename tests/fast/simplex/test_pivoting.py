@@ -9,24 +9,30 @@ def factored(a, candidates):
     matrix = csc_array(hstack([csc_array(a), -eye_array(len(a))]))
     matrix.indices, matrix.indptr = matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)
     kernel = Pivoting(matrix, max(len(candidates), len(a)))
-    kernel.factor(np.array(candidates, np.int32), 1e-9)
+    kernel.factor(np.array(candidates, np.int32), 1e-9, lambda: None)
     return kernel, matrix.toarray()
 
 
 def assert_solves(kernel, matrix):
-    basis = matrix[:, np.asarray(kernel.basic)]
-    side = np.cos(np.arange(len(matrix)))
-    assert kernel.solve(side) == pytest.approx(np.linalg.solve(basis, side), rel=1e-6, abs=1e-8)
-    assert kernel.solve_transposed(side) == pytest.approx(np.linalg.solve(basis.T, side), rel=1e-6, abs=1e-8)
+    basic = np.asarray(kernel.position) >= 0
+    basis, by_variable, by_row = (
+        matrix[:, basic],
+        np.sin(np.arange(len(basic))),
+        np.cos(np.arange(len(matrix))),
+    )
+    assert not kernel.solve(by_row)[~basic].any()
+    assert kernel.solve(by_row)[basic] == pytest.approx(np.linalg.solve(basis, by_row), rel=1e-6, abs=1e-8)
+    expected = np.linalg.solve(basis.T, by_variable[basic])
+    assert kernel.solve_transposed(by_variable) == pytest.approx(expected, rel=1e-6, abs=1e-8)
 
 
 @pytest.mark.parametrize("density", [0.01, 0.05, 0.2, 1])
-@pytest.mark.parametrize("shape", [(1, 1), (7, 7), (90, 90), (90, 40), (60, 150)])
+@pytest.mark.parametrize("shape", [(1, 1), (7, 7), (90, 90), (90, 40), (60, 150), (200, 200), (150, 400)])
 def test_the_basis_has_as_many_candidates_as_their_rank(shape, density):
     a = np.ceil(3 * random_array(shape, density=density, rng=np.random.default_rng(5)).toarray())
     a[:, -1] = a[:, 0] - a[:, shape[1] // 2]
     kernel, matrix = factored(a, range(shape[1]))
-    assert (np.asarray(kernel.basic) < shape[1]).sum() == np.linalg.matrix_rank(a)
+    assert (np.asarray(kernel.position)[: shape[1]] >= 0).sum() == np.linalg.matrix_rank(a)
     assert_solves(kernel, matrix)
 
 
@@ -36,6 +42,42 @@ def test_solves_follow_the_updates():
     np.asarray(kernel.lower)[:] = [-100] * 6 + [-1] * 20
     np.asarray(kernel.upper)[:] = [100] * 6 + [1] * 20
     np.asarray(kernel.primal_tolerance)[:] = 1e-9
-    assert kernel.push_primals(np.arange(6, dtype=np.int32)) == kernel.updates == 6
+    assert kernel.push(np.arange(6, dtype=np.int32), False) == kernel.updates == 6
     assert matrix @ np.asarray(kernel.x) == pytest.approx(np.zeros(20), abs=1e-12)
     assert_solves(kernel, matrix)
+
+
+def test_dependent_columns_within_a_dense_panel_are_passed_over():
+    random = np.random.default_rng(3)
+    a = np.repeat(random.normal(size=(150, 100)), 3, axis=1) * random.uniform(1, 2, 300)
+    kernel, matrix = factored(a, range(300))
+    assert ((np.asarray(kernel.position)[:300] >= 0).reshape(100, 3).sum(axis=1) == 1).all()
+    assert_solves(kernel, matrix)
+
+
+@pytest.mark.parametrize("density", [0.01, 0.04, 1])
+def test_solves_follow_updates_that_retire_sparse_dense_and_added_steps(density):
+    random = np.random.default_rng(4)
+    a = random_array((150, 300), density=density, rng=random).toarray()
+    kernel, matrix = factored(a, range(140))
+    np.asarray(kernel.lower)[:], np.asarray(kernel.upper)[:] = -1, 1
+    np.asarray(kernel.primal_tolerance)[:] = 1e-9
+    for variable in np.tile(np.arange(450, dtype=np.int32), 2):
+        if kernel.is_worn:
+            assert_solves(kernel, matrix)
+            kernel.factor(
+                np.flatnonzero(np.asarray(kernel.position) >= 0).astype(np.int32), 1e-9, lambda: None
+            )
+        np.asarray(kernel.x)[:] = random.uniform(-1, 1, 450)
+        kernel.push(variable[None], False)
+    assert kernel.pivots > 200
+    assert_solves(kernel, matrix)
+
+
+def test_a_long_factorisation_can_be_stopped():
+    def stop():
+        raise TimeoutError
+
+    kernel, _ = factored(np.random.default_rng(6).normal(size=(1100, 1100)), [])
+    with pytest.raises(TimeoutError):
+        kernel.factor(np.arange(1100, dtype=np.int32), 1e-9, stop)

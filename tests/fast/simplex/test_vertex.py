@@ -11,6 +11,7 @@ from deferlp.fast.simplex.form import Form
 from deferlp.fast.simplex.simplex import Simplex
 from deferlp.model.lp import Model
 from deferlp.model.result import BasisStatus, Status
+from support.reducible import optimum, reducible_problem
 
 
 def planted(seed, rows=30, columns=60, spread=0):
@@ -117,10 +118,20 @@ def test_empty_shapes(model):
     assert_optimal_vertex(problem, crossover(problem, np.ones(model.shape[1]), np.zeros(model.shape[0])))
 
 
-@pytest.mark.parametrize("model", [Model([-1], [[1]], 0), Model([1], [[1]], None, -1)])
-def test_a_problem_without_an_optimum_gets_no_verdict(model):
-    found = crossover(Problem.of(model), np.ones(1), np.zeros(1))
-    assert (found.status, found.col_basis) == (Status.NUMERICAL_TROUBLE, None)
+@pytest.mark.parametrize("model", [Model([-1], [[2]], 3), Model([1], [[2]], None, -1)])
+def test_a_problem_without_an_optimum_gets_no_verdict_but_keeps_its_basic_solution(model):
+    found = crossover(Problem.of(model), np.full(1, 7.0), np.zeros(1))
+    assert found.status == Status.NUMERICAL_TROUBLE
+    assert (found.col_basis + found.row_basis).count(BasisStatus.BASIC) == 1
+    bound = 3 if model.c[0] < 0 else -1
+    assert found.x[0] == (bound / 2 if found.col_basis[0] == BasisStatus.BASIC else 0)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_basis_comes_back_from_the_presolved_problem(seed, monkeypatch):
+    monkeypatch.setattr(vertex, "_PRESOLVED_ROWS", 0)
+    problem = reducible_problem(np.random.default_rng(seed), "optimal", 20)
+    assert_optimal_vertex(problem, crossover(problem, *optimum(problem)))
 
 
 def test_a_past_deadline_returns_the_start():
