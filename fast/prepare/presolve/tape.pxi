@@ -30,6 +30,7 @@ cdef struct Step:
     int partner  # the line that a duplicate was merged into, or the column that a doubleton removes
     int row_terms  # the step's terms are this many of a row, and then those of a column
     int column_terms
+    int forced  # of a forcing row's terms, the first this many had bounds apart
     char gave_lower
     char gave_upper
     double pivot

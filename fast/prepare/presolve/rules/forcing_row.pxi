@@ -28,6 +28,8 @@ cdef void force_row(Work* work, int i, int direction) noexcept nogil:
     cdef int p, j
     step.pivot = direction
     record(work.tape, &step, row, NULL)
+    if not work.tape.out_of_memory:
+        put_fixed_last(work, &work.tape.steps[work.tape.step_count - 1])
     for p in range(row.size):
         j = row.entries[p].index
         value = end_towards(bounds_of(&work.columns.lines[j]), direction * row.entries[p].value)
@@ -35,11 +37,21 @@ cdef void force_row(Work* work, int i, int direction) noexcept nogil:
     remove_row(work, FORCING_ROW, i)
 
 
+cdef void put_fixed_last(const Work* work, Step* step) noexcept nogil:
+    """Reorder the last step's terms, and count in `forced` those that the row is about to fix."""
+    cdef Term* terms = work.tape.terms + work.tape.term_count - step.row_terms
+    cdef int t
+    for t in range(step.row_terms):
+        if not is_equation(&work.columns.lines[terms[t].index]):
+            terms[t], terms[step.forced] = terms[step.forced], terms[t]
+            step.forced += 1
+
+
 cdef void undo_forcing_row(const Step* step, const Term* terms, Solution* solution) noexcept nogil:
-    """The row takes the smallest dual that makes each reduced cost lean on the bound its column is at."""
+    """The row takes the smallest dual that makes each column it fixed lean on the bound it is at."""
     cdef double size = 0, needed
     cdef int t, decisive = -1
-    for t in range(step.row_terms):
+    for t in range(step.forced):
         needed = step.pivot * solution.reduced_costs[terms[t].index] / terms[t].value
         if needed > size:
             size, decisive = needed, terms[t].index
