@@ -134,7 +134,12 @@ class Numbers:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Numbers):
             return NotImplemented
-        return np.array_equal(self.floats, other.floats) and self.exceptions == other.exceptions
+        if not np.array_equal(self.floats, other.floats):
+            return False
+        is_same_text = (
+            self.digits is not None and other.digits is not None and np.array_equal(self.digits, other.digits)
+        )
+        return (is_same_text and self.originals is other.originals) or self.exceptions == other.exceptions
 
     def tolist(self) -> list[Number]:
         values: list[Number] = self.floats.tolist()
@@ -149,10 +154,9 @@ class Numbers:
 
     def take(self, positions: NDArray[np.integer[Any]]) -> "Numbers":
         """The numbers at these positions, in their order."""
-        originals = None if self.originals is None else self.originals[positions]
-        return Numbers(
-            self.floats[positions], originals, None if self.digits is None else self.digits[positions]
-        )
+        originals = None if self.originals is None else self.originals.take(positions)
+        digits = None if self.digits is None else self.digits.take(positions)
+        return Numbers(self.floats.take(positions), originals, digits)
 
     def placed(self, positions: NDArray[np.integer[Any]], values: "Numbers") -> "Numbers":
         """A copy with these values at these distinct positions."""
@@ -163,6 +167,15 @@ class Numbers:
             floats, originals, _placed(self.digits, len(self), positions, values.digits, np.uint64(0))
         )
 
+    def negated(self, chosen: NDArray[np.bool_]) -> "Numbers":
+        """A copy with the other sign at the chosen positions."""
+        floats, originals = self.floats.copy(), None if self.originals is None else self.originals.copy()
+        np.subtract(0.0, floats, out=floats, where=chosen)
+        if originals is not None:
+            given = np.flatnonzero(chosen & originals.astype(np.bool_))
+            originals[given] = [_opposite(original) for original in originals[given].tolist()]
+        return Numbers(floats, originals, self.digits)
+
     def replaced(self, changes: Mapping[int, Number]) -> "Numbers":
         """A copy with other numbers at some positions."""
         return self.placed(np.array(list(changes), dtype=np.intp), Numbers.from_list(list(changes.values())))
@@ -171,6 +184,12 @@ class Numbers:
         positions = np.arange(len(self) + len(others))
         both = Numbers(np.zeros(len(positions))).placed(positions[: len(self)], self)
         return both.placed(positions[len(self) :], others)
+
+
+def _opposite(original: Fraction | str) -> Fraction | str:
+    if isinstance(original, Fraction):
+        return -original
+    return original[1:] if original[0] == "-" else "-" + original.removeprefix("+")
 
 
 def _placed(

@@ -6,7 +6,8 @@ import re
 import warnings
 
 from deferlp.model.errors import InputError, InputWarning
-from deferlp.model.files.notes import restore
+from deferlp.model.files.draft import Draft
+from deferlp.model.files.notes import find_notes, restore
 from deferlp.model.files.rules import Doubts, Fault
 from deferlp.model.files.source import load
 from deferlp.model.lp import Model, check_model
@@ -26,8 +27,10 @@ def read(path: FilePath, relax: bool = False) -> Model:
     name, about_text = as_path(path), Doubts()
     try:
         text = load(name, about_text)
-        model, doubts = _parse(text, _suffixes(name)[0], relax)
-        model = restore(model, text, doubts)
+        draft, doubts = _parse(text, _suffixes(name)[0], relax)
+        notes = find_notes(text)
+        del text
+        model = restore(draft, notes, doubts)
     except Fault as fault:
         raise InputError(_placed(name, str(fault), fault.line)) from None
     for message, line in (about_text.found | doubts.found).values():
@@ -35,7 +38,7 @@ def read(path: FilePath, relax: bool = False) -> Model:
     return model
 
 
-def _parse(text: bytes, suffix: str, relax: bool) -> tuple[Model, Doubts]:
+def _parse(text: bytes, suffix: str, relax: bool) -> tuple[Draft, Doubts]:
     """The first words tell the format; where they do not, the suffix does."""
     if _LP_START.match(text) or (suffix == ".lp" and not _MPS_START.match(text)):
         from deferlp.model.files.lp_reader import read_lp

@@ -70,4 +70,5 @@ cdef inline Decimal read_decimal(const char* at, int32_t size) noexcept:
     cdef double value = rounded(figures, count, digits, power + sign * exponent)
     if not 1e-300 < value < 1e300:
         return other
-    return Decimal(-value if is_negative else value, digits if count > SAFE_DIGITS else 0, count > PACKED_DIGITS)
+    digits = digits if count > SAFE_DIGITS else 0
+    return Decimal(-value if is_negative else value, digits, count > PACKED_DIGITS)

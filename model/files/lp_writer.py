@@ -7,14 +7,18 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from deferlp.model.files.literals import Literals
-from deferlp.model.files.lp_tokens import KEYWORDS
-from deferlp.model.files.notes import make_portable, note_lines
+from deferlp.model.files.lp_keywords import KEYWORDS
+from deferlp.model.files.notes import note_lines
+from deferlp.model.files.portable import make_portable
 from deferlp.model.files.rules import unused_name
 from deferlp.model.lp import Model, parts_of
 from deferlp.model.numbers import Number, same
 
-_NAME = re.compile(r"(?![0-9.,;]|(?i:inf|nan|free$))[A-Za-z0-9_!\"#$%&(),.;?@'{}~]{1,240}")
-"""What CPLEX allows, less the names whose start some readers would take for a number."""
+_NAME = re.compile(r"(?![0-9.,;(){}\"]|(?i:inf|nan|e(?![a-df-z_])))[A-Za-z0-9_!\"#$%&(),.;?@'{}~]{1,240}")
+"""What CPLEX allows, less the starts that it, Xpress or MOSEK would refuse or take for a number."""
+_RESERVED = KEYWORDS | {"free", "gencons", "scenario"}
+_RESERVED |= {"bins", "gens", "ints", "p.i.", "range", "ranges", "s.c.", "s.i.", "suchthat"}
+"""Our keywords, Gurobi's and those of Xpress."""
 _LINE_WIDTH = 100
 
 
@@ -29,8 +33,7 @@ def lp_lines(original: Model, literals: Literals) -> Iterator[str]:
     terms = [
         _term(cost, name, literals) for cost, name in zip(parts.c.tolist(), model.col_names, strict=True)
     ]
-    constant = [_term(parts.offset[0], "", literals)] if parts.offset[0] else []
-    yield from _wrapped([unused_name("obj", set(model.row_names)) + ":", *terms, *constant])
+    yield from _wrapped([unused_name("obj", set(model.row_names)) + ":", *terms])
     yield "Subject To"
     yield from _row_lines(model, literals)
     yield "Bounds"
@@ -43,12 +46,12 @@ def lp_lines(original: Model, literals: Literals) -> Iterator[str]:
 
 
 def _allows(name: str) -> bool:
-    return bool(_NAME.fullmatch(name)) and name.lower() not in KEYWORDS
+    return bool(_NAME.fullmatch(name)) and name.lower() not in _RESERVED
 
 
 def _term(value: Number, name: str, literals: Literals) -> str:
-    size = "" if value in (1, -1) and name else literals.number(value).removeprefix("-")
-    return " ".join(filter(None, ["-" if value < 0 else "+", size, name]))
+    size = "" if value in (1, -1) else literals.number(value).removeprefix("-") + " "
+    return f"{'-' if value < 0 else '+'} {size}{name}"
 
 
 def _wrapped(pieces: Iterable[str]) -> Iterator[str]:

@@ -34,18 +34,23 @@ class Bounds(NamedTuple):
     upper: Numbers
     integer_since: Integers
     """For each column, a line that makes it integer, or 0."""
+    undeclared: list[str]
+    """The columns that only this section names. They follow the others."""
 
 
 def read_bounds(
     vocabulary: Vocabulary, lines: Lines, column_words: Integers, integer_since: Integers, doubts: Doubts
 ) -> Bounds:
     """The columns' bounds, where one between integer markers with none of its own lies in [0, 1]."""
-    lower, upper = Numbers(np.zeros(len(column_words))), Numbers(np.where(integer_since, 1.0, np.inf))
-    if not len(lines):
-        return Bounds(lower, upper, integer_since)
     types = _read_types(vocabulary, lines)
-    columns, values = _read_fields(vocabulary, lines, types, vocabulary.numbering(column_words), doubts)
-    is_integer, integer_since = types & _INTEGER != 0, integer_since.copy()
+    names, values = _read_fields(vocabulary, lines, types, vocabulary.numbering(column_words), doubts)
+    firsts = _find_undeclared(vocabulary, lines, names, column_words, doubts)
+    column_words, integer_since = (
+        np.append(column_words, names[firsts]),
+        np.pad(integer_since, (0, len(firsts))),
+    )
+    lower, upper = Numbers(np.zeros(len(column_words))), Numbers(np.where(integer_since, 1.0, np.inf))
+    columns, is_integer = vocabulary.numbering(column_words)[names], types & _INTEGER != 0
     integer_since[columns[is_integer]] = lines.numbers[is_integer]
     if (is_repeat := _find_repeats(types, columns)).any():
         first = is_repeat.argmax()
@@ -67,7 +72,7 @@ def read_bounds(
         doubts.add(
             rules.NEGATIVE_UPPER_BOUND, lines.numbers[first], vocabulary.words[column_words[columns[first]]]
         )
-    return Bounds(lower, upper, integer_since)
+    return Bounds(lower, upper, integer_since, vocabulary.names(names[firsts], lines.numbers[firsts]))
 
 
 def _read_types(vocabulary: Vocabulary, lines: Lines) -> Integers:
@@ -86,7 +91,7 @@ def _read_types(vocabulary: Vocabulary, lines: Lines) -> Integers:
 def _read_fields(
     vocabulary: Vocabulary, lines: Lines, types: Integers, by_word: Integers, doubts: Doubts
 ) -> tuple[Integers, Integers]:
-    """The column and the value's word on each line. The set's name before them may be left out."""
+    """The words of the column and the value on each line. The set's name before them may be left out."""
     kinds, second, third, fourth = lines.words.T[:4]
     is_valued, counts = types & _VALUED != 0, lines.counts
     is_short = (counts < 2 + is_valued) | (
@@ -96,11 +101,24 @@ def _read_fields(
     vocabulary.refuse(counts > 4, lines.numbers, "this bound of type {} has too many fields", kinds)
     has_set = (counts == 4) | ((counts == 3) & ~is_valued & ((by_word[third] >= 0) | (by_word[second] < 0)))
     names = np.where(has_set, third, second)
-    vocabulary.refuse(by_word[names] < 0, lines.numbers, "column {} is not declared in COLUMNS", names)
+    is_set = (by_word[names] < 0) & ~has_set & (vocabulary.numbering(second[has_set])[names] >= 0)
+    vocabulary.refuse(is_set, lines.numbers, "this bound of type {} lacks its column or its value", kinds)
     if (is_other := second[has_set] != second[has_set][:1]).any():
         template = "BOUNDS has several sets; all are read, and a column keeps the first bound that it gets"
         doubts.add(template, lines.numbers[has_set][is_other.argmax()])
-    return by_word[names], np.where(has_set, fourth, third)
+    return names, np.where(has_set, fourth, third)
+
+
+def _find_undeclared(
+    vocabulary: Vocabulary, lines: Lines, names: Integers, column_words: Integers, doubts: Doubts
+) -> Integers:
+    """The first line of each column that COLUMNS lacks. OR-Tools leaves out those with no coefficient."""
+    is_first = vocabulary.numbering(names)[names] == np.arange(len(names))
+    firsts = np.flatnonzero(is_first & (vocabulary.numbering(column_words)[names] < 0))
+    if len(firsts):
+        template = "column {} is not declared in COLUMNS; it is added, with no cost and in no row"
+        doubts.add(template, lines.numbers[firsts[0]], vocabulary.words[names[firsts[0]]])
+    return firsts
 
 
 def _find_repeats(types: Integers, columns: Integers) -> Flags:

@@ -9,11 +9,12 @@ import numpy as np
 from deferlp.model.arrays import Entries
 from deferlp.model.errors import quoted
 from deferlp.model.files import rules
+from deferlp.model.files.draft import Draft
 from deferlp.model.files.mps_bounds import read_bounds
 from deferlp.model.files.mps_lines import Lines, Sections, split_sections
 from deferlp.model.files.rules import Doubts, Fault
 from deferlp.model.files.vocabulary import Flags, Integers, Vocabulary
-from deferlp.model.lp import SENSES, Model
+from deferlp.model.lp import SENSES
 from deferlp.model.numbers import Number, Numbers
 
 _FREE, _EQUAL, _LESS, _GREATER = 1, 2, 3, 4
@@ -22,6 +23,10 @@ _SIDES = {_LESS: 1, _GREATER: -1, _EQUAL: 0}
 _CONTINUATION_INDENT = 8
 """A line that leaves out its column's name starts past the place of that name: one tab, at the least."""
 _SENSE_IN_COMMENT = re.compile(rb"\*SENSE:Max", re.IGNORECASE)
+_GLPK = re.compile(
+    rb"(?:\s*+\*.*+)*?\s*+\*[ \t]*+Non-zeros:.*+\s*+\*[ \t]*+Format:[ \t]*+\w++[ \t]++MPS", re.IGNORECASE
+)
+"""The comments with which GLPK starts a file."""
 
 
 class Pairs(NamedTuple):
@@ -50,7 +55,7 @@ class Rows:
     """The objective's position, or -1."""
 
 
-def read_mps(text: bytes, relax: bool) -> tuple[Model, Doubts]:
+def read_mps(text: bytes, relax: bool) -> tuple[Draft, Doubts]:
     """Split lines at blanks, which suits both formats unless a name has a space. Then go by fixed fields."""
     try:
         return _read(text, relax, fixed=False)
@@ -71,7 +76,7 @@ def _needs_fixed_fields(text: bytes, number: int) -> bool:
     return not gaps.strip() and (any(" " in name for name in names) or bool(line[72:].strip()))
 
 
-def _read(text: bytes, relax: bool, fixed: bool) -> tuple[Model, Doubts]:
+def _read(text: bytes, relax: bool, fixed: bool) -> tuple[Draft, Doubts]:
     doubts = Doubts()
     sections = split_sections(text, fixed, doubts)
     vocabulary, rows = sections.vocabulary, _read_rows(sections, doubts)
@@ -81,28 +86,29 @@ def _read(text: bytes, relax: bool, fixed: bool) -> tuple[Model, Doubts]:
     column_words = lines.words[firsts, 0]
     names = vocabulary.names(column_words, lines.numbers[firsts])
     costs, entries = _read_matrix(vocabulary, pairs, owners[pairs.owners], rows, names, doubts)
-    row_lower, row_upper, offset = _read_row_bounds(sections, rows, doubts)
+    row_lower, row_upper, offset = _read_row_bounds(sections, rows, bool(_GLPK.match(text)), doubts)
     integer_since = np.zeros(len(names), dtype=np.int32)
     integer_since[owners[marked][::-1]] = lines.numbers[marked][::-1]
     bounds = read_bounds(vocabulary, sections.lines["BOUNDS"], column_words, integer_since, doubts)
+    names += bounds.undeclared
     if not relax and bounds.integer_since.any():
         column = int(np.flatnonzero(bounds.integer_since)[0])
         raise rules.integer_column(names[column], bounds.integer_since[column])
     kept = np.flatnonzero(rows.types != _FREE)
-    model = Model(
-        costs,
-        entries,
-        row_lower.take(kept),
-        row_upper.take(kept),
-        bounds.lower,
-        bounds.upper,
+    draft = Draft(
+        c=costs.followed_by(Numbers(np.zeros(len(bounds.undeclared)))),
+        A=entries._replace(shape=(len(kept), len(names))),
+        row_lower=row_lower.take(kept),
+        row_upper=row_upper.take(kept),
+        col_lower=bounds.lower,
+        col_upper=bounds.upper,
         sense=_read_sense(sections, text, doubts),
         offset=offset,
         name=sections.arguments.get("NAME", ("", 0))[0],
         row_names=[rows.names[row] for row in kept.tolist()],
         col_names=names,
     )
-    return model, doubts
+    return draft, doubts
 
 
 def _read_sense(sections: Sections, text: bytes, doubts: Doubts) -> str:
@@ -123,6 +129,8 @@ def _read_rows(sections: Sections, doubts: Doubts) -> Rows:
     vocabulary.refuse(
         types == 0, lines.numbers, "{} is not a section, nor a row type (N, E, L or G)", letters
     )
+    if (is_weighted := (types == _FREE) & (lines.counts == 6)).any():
+        raise rules.not_linear("multiple objectives", lines.numbers[is_weighted.argmax()])
     vocabulary.refuse(lines.counts != 2, lines.numbers, "the row type {} needs exactly one name", letters)
     vocabulary.refuse(
         by_word[words] != np.arange(len(lines)), lines.numbers, "row {} is declared twice", words
@@ -239,7 +247,9 @@ def _read_row_values(sections: Sections, keyword: str, rows: Rows, doubts: Doubt
     return pairs.where(is_first)
 
 
-def _read_row_bounds(sections: Sections, rows: Rows, doubts: Doubts) -> tuple[Numbers, Numbers, Number]:
+def _read_row_bounds(
+    sections: Sections, rows: Rows, is_from_glpk: bool, doubts: Doubts
+) -> tuple[Numbers, Numbers, Number]:
     """The lower and upper bounds of the rows, and the objective's constant."""
     vocabulary, pairs = sections.vocabulary, _read_row_values(sections, "RHS", rows, doubts)
     lower = Numbers(np.where(rows.types == _LESS, -np.inf, 0.0))
@@ -252,11 +262,14 @@ def _read_row_bounds(sections: Sections, rows: Rows, doubts: Doubts) -> tuple[Nu
     if len(sections.lines["RANGES"]):
         lower, upper = _apply_ranges(sections, rows, lower, upper, doubts)
     constant = pairs.where(pairs.rows == rows.objective)
-    return (
-        lower,
-        upper,
-        -vocabulary.coefficients(constant.values, constant.lines)[0] if len(constant.rows) else 0.0,
-    )
+    offset = -vocabulary.coefficients(constant.values, constant.lines)[0] if len(constant.rows) else 0.0
+    if offset and is_from_glpk:
+        template = (
+            "the right-hand side {} of the objective is taken as minus its constant, as most solvers do; "
+            "GLPK, which wrote this file, means the other sign"
+        )
+        doubts.add(template, constant.lines[0], vocabulary.words[constant.values[0]])
+    return lower, upper, offset
 
 
 def _apply_ranges(

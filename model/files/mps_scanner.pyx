@@ -70,7 +70,7 @@ cdef int32_t split(const char* at, const char* stop, bint fixed, Words known, in
         while at < stop and not is_blank(at[0]):
             at += 1
         if count < WIDTH:
-            words[count] = known.number(start, at - start)
+            known.request(start, at - start, &words[count])
         count += 1
 
 
@@ -101,4 +101,5 @@ def scan(bytes text, bint fixed):
             about[0, kept], about[1, kept], about[2, kept] = number, count, indent_of(start)
             kept += 1
         start = stop + 1
+    known.answer_all()
     return known, table[:kept], facts[0, :kept], facts[1, :kept], facts[2, :kept]

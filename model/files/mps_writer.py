@@ -6,7 +6,8 @@ from collections.abc import Iterator
 
 from deferlp.model.files.literals import Literals
 from deferlp.model.files.mps_lines import KEYWORDS
-from deferlp.model.files.notes import make_portable, note_lines
+from deferlp.model.files.notes import note_lines
+from deferlp.model.files.portable import make_portable
 from deferlp.model.files.rules import INFINITE_BOUND, unused_name
 from deferlp.model.lp import Model, parts_of
 from deferlp.model.numbers import Number, add, meaning, same
@@ -30,8 +31,6 @@ def mps_lines(original: Model, literals: Literals) -> Iterator[str]:
     yield "COLUMNS"
     yield from _column_lines(model, objective, literals)
     yield "RHS"
-    if parts.offset[0]:
-        yield _line("", rhs, objective, literals.number(-parts.offset[0]))
     named = list(zip(model.row_names, forms, strict=True))
     yield from (_line("", rhs, name, value) for name, (_, value, _) in named if value != "0")
     yield from _section("RANGES", [_line("", ranges, name, width) for name, (_, _, width) in named if width])

@@ -1,123 +1,121 @@
 """Comments that carry what a format cannot hold, so that a model is written and read back exactly.
 
 Other solvers skip the comments, and still read an equivalent model. A note is the word `deferlp-note`,
-the version 1, and a JSON list of three strings:
+the version that brought its kind, and a JSON list of three strings:
 
-    ["title", written, true]     the model's name
-    ["row", written, true]       a row's name, and likewise "column"
-    ["upper", row, twin]         `twin` repeats `row`, only to hold its upper bound
+    1 ["title", written, true]      the model's name
+    1 ["row", written, true]        a row's name, and likewise "column"
+    1 ["upper", row, twin]          `twin` repeats `row`, only to hold its upper bound
+    2 ["constant", column, "1"]     the column is fixed at 1, only to hold the objective's constant
 """
 
 import json
-import math
 import re
-from collections.abc import Callable, Sequence
-from typing import TypeAlias
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from scipy.sparse import csc_array
 
-from deferlp.model.arrays import Entries
 from deferlp.model.errors import InputError
-from deferlp.model.files.rules import Doubts, Fault, unused_name
-from deferlp.model.lp import Model, parts_of
-from deferlp.model.numbers import Number, same
+from deferlp.model.files.draft import Draft
+from deferlp.model.files.rules import Doubts, Fault
+from deferlp.model.files.vocabulary import Integers
+from deferlp.model.lp import Model
+from deferlp.model.numbers import Numbers
 
 Note: TypeAlias = tuple[str, str, str]
 
-_MARK, _VERSION = "deferlp-note", 1
-_NOTE = re.compile(rb"^[*\\] " + _MARK.encode() + rb" ([0-9]+) (.*)", re.MULTILINE)
-_FLAT_LIST = re.compile(rb'\[(?:"(?:[^"\\]|\\.)*+"(?:, )?){3}\]\s*')
+_MARK = "deferlp-note"
+_VERSIONS = {"title": 1, "row": 1, "column": 1, "upper": 1, "constant": 2}
+_START = rf"{_MARK}(?<=^[*\\] {_MARK}) "
+_HEAD = re.compile(rf'{_START}([0-9]{{1,9}} (?:\["\w*)?)'.encode(), re.MULTILINE)
+_BODY = re.compile(rf"{_START}[0-9]++ \[(.*)\]".encode(), re.MULTILINE)
+
+
+class Notes(NamedTuple):
+    """Those of a file."""
+
+    strings: bytes
+    """All their strings, as one JSON list."""
+    number: int
+    line: int
 
 
 def note_lines(notes: Sequence[Note], comment: str) -> list[str]:
-    return [f"{comment} {_MARK} {_VERSION} {json.dumps(note)}" for note in notes]
+    return [f"{comment} {_MARK} {_VERSIONS[note[0]]} {json.dumps(note)}" for note in notes]
 
 
-def make_portable(
-    model: Model, allows: Callable[[str], bool], fits_one_row: Callable[[Number, Number], bool]
-) -> tuple[Model, list[Note]]:
-    """An equivalent model whose names and ranges the format allows, and the notes that lead back."""
-    notes: list[Note] = []
-    title = model.name if not model.name or allows(model.name) else "model"
-    if title != model.name:
-        notes.append(("title", title, model.name))
-    col_names = _allowed_names(model.col_names, "column", allows, notes)
-    row_names = _allowed_names(model.row_names, "row", allows, notes)
-    parts, taken = parts_of(model), set(row_names)
-    rows: list[tuple[int, Number, Number, str]] = []
-    for row, (lower, upper) in enumerate(
-        zip(parts.row_lower.tolist(), parts.row_upper.tolist(), strict=True)
-    ):
-        if same(lower, upper) or math.isinf(lower) or math.isinf(upper) or fits_one_row(lower, upper):
-            rows.append((row, lower, upper, row_names[row]))
-        else:
-            twin = unused_name(f"{row_names[row]}_upper", taken)
-            rows += [(row, lower, math.inf, row_names[row]), (row, -math.inf, upper, twin)]
-            notes.append(("upper", row_names[row], twin))
-    return _with_rows(model, rows, name=title, col_names=col_names), notes
+def find_notes(text: bytes) -> Notes | None:
+    start = text.find(_MARK.encode())
+    if start < 0 or not (first := _HEAD.search(text, start)):
+        return None
+    line, stop = text.count(b"\n", 0, first.start()) + 1, text.find(b"\n", text.rfind(_MARK.encode()))
+    span = first.start(), len(text) if stop < 0 else stop
+    heads = _HEAD.findall(text, *span)
+    for version, kind in (head.decode().split(" ") for head in set(heads)):
+        if int(version) > _VERSIONS.get(kind.lstrip('["'), max(_VERSIONS.values())):
+            raise Fault("the notes in this file's comments are from a newer version of deferlp", line)
+    return Notes(b"[%b]" % b",".join(_BODY.findall(text, *span)), len(heads), line)
 
 
-def restore(model: Model, text: bytes, doubts: Doubts) -> Model:
+def restore(draft: Draft, notes: Notes | None, doubts: Doubts) -> Model:
     """Follow the file's notes. After an edit that they no longer fit, the model stays as it is written."""
-    if _MARK.encode() not in text or not (found := list(_NOTE.finditer(text))):
-        return model
-    line = text.count(b"\n", 0, found[0].start()) + 1
-    if any(note[1] != str(_VERSION).encode() for note in found):
-        raise Fault("the notes in this file's comments are from a newer version of deferlp", line)
-    tables: dict[str, dict[str, str]] = {"title": {}, "row": {}, "column": {}, "upper": {}}
-    try:
-        for note in found:
-            kind, key, value = json.loads(note[2]) if _FLAT_LIST.fullmatch(note[2]) else ("", "", "")
-            tables[kind][key] = value
-        return _restored(model, tables)
-    except (KeyError, ValueError):
-        doubts.add("the notes in the comments do not fit the model, and are ignored", line)
-        return model
+    if notes:
+        tables: dict[str, dict[str, str]] = {kind: {} for kind in _VERSIONS}
+        try:
+            strings = iter(json.loads(notes.strings))
+            for _, kind, key, value in zip(range(notes.number), strings, strings, strings, strict=True):
+                tables[kind][key] = value
+            return _restored(draft, tables).model()
+        except (KeyError, RecursionError, TypeError, ValueError):
+            doubts.add("the notes in the comments do not fit the model, and are ignored", notes.line)
+    return draft.model()
 
 
-def _restored(model: Model, tables: dict[str, dict[str, str]]) -> Model:
-    positions = {name: row for row, name in enumerate(model.row_names)}
-    twins = {positions[name]: positions[twin] for name, twin in tables["upper"].items()}
-    lower, upper = parts_of(model).row_lower.tolist(), parts_of(model).row_upper.tolist()
-    dropped = set(twins.values())
-    if (
-        dropped & set(twins)
-        or any(upper[row] != math.inf or lower[twin] != -math.inf for row, twin in twins.items())
-        or _bare_rows(model, list(twins)) != _bare_rows(model, list(twins.values()))
+def _restored(draft: Draft, tables: dict[str, dict[str, str]]) -> Draft:
+    for name in tables["constant"]:
+        if not (folded := draft.without_constant_column(name)):
+            raise InputError("the column is more than the constant")
+        draft = folded
+    if tables["upper"]:
+        draft = _without_twins(draft, tables["upper"])
+    return replace(
+        draft,
+        name=tables["title"].get(draft.name, draft.name),
+        row_names=_renamed(draft.row_names, tables["row"]),
+        col_names=_renamed(draft.col_names, tables["column"]),
+    )
+
+
+def _renamed(names: list[str], true_names: dict[str, str]) -> list[str]:
+    return list(map(true_names.get, names, names)) if true_names else names
+
+
+def _without_twins(draft: Draft, pairs: dict[str, str]) -> Draft:
+    positions = {name: row for row, name in enumerate(draft.row_names)}
+    rows, twins = (np.array([positions[name] for name in names]) for names in (pairs, pairs.values()))
+    (places, values), (twin_places, twin_values) = _entries(draft, rows), _entries(draft, twins)
+    if not (
+        np.bincount(np.concatenate([rows, twins])).max() == 1
+        and np.isinf(draft.row_upper.floats[rows]).all()
+        and np.isinf(draft.row_lower.floats[twins]).all()
+        and np.array_equal(places, twin_places)
+        and values == twin_values
     ):
         raise InputError("a row and its twin differ")
-    rows = [
-        (row, lower[row], upper[twins.get(row, row)], tables["row"].get(name, name))
-        for name, row in positions.items()
-        if row not in dropped
-    ]
-    col_names = [tables["column"].get(name, name) for name in model.col_names]
-    return _with_rows(model, rows, name=tables["title"].get(model.name, model.name), col_names=col_names)
+    is_kept = np.ones(len(positions), dtype=np.bool_)
+    is_kept[twins] = False
+    return replace(draft, row_upper=draft.row_upper.placed(rows, draft.row_upper.take(twins))).with_rows(
+        is_kept
+    )
 
 
-def _allowed_names(
-    names: Sequence[str], kind: str, allows: Callable[[str], bool], notes: list[Note]
-) -> list[str]:
-    """Each name, or a stand-in that resembles it."""
-    written, taken = list(names), set(names)
-    for index, name in enumerate(names):
-        if not allows(name):
-            plain = re.sub(r"[^A-Za-z0-9]", "_", name[:64])
-            written[index] = unused_name(plain if allows(plain) else f"{kind[0]}_{plain}", taken)
-            notes.append((kind, written[index], name))
-    return written
-
-
-def _bare_rows(model: Model, chosen: Sequence[int]) -> Model:
-    return _with_rows(model, [(row, 0.0, 0.0, str(index)) for index, row in enumerate(chosen)])
-
-
-def _with_rows(model: Model, rows: Sequence[tuple[int, Number, Number, str]], **changes: object) -> Model:
-    """The model with these of its rows, each given with its new bounds and name."""
-    sources, lower, upper, names = zip(*rows, strict=True) if rows else ((), (), (), ())
-    places = csc_array((np.arange(1, model.A.nnz + 1), model.A.indices, model.A.indptr), shape=model.shape)
-    chosen = places.tocsr()[np.array(sources, dtype=np.intp)].tocoo()
-    values = parts_of(model).A.take(chosen.data - 1)
-    matrix = Entries((len(rows), model.shape[1]), chosen.row, chosen.col, values)
-    return model.replace(A=matrix, row_lower=lower, row_upper=upper, row_names=names, **changes)
+def _entries(draft: Draft, rows: Integers) -> tuple[Integers, Numbers]:
+    """The places and the values in the matrix of these rows, in order."""
+    positions = np.full(len(draft.row_names), -1)
+    positions[rows] = np.arange(len(rows))
+    chosen = np.flatnonzero((positions >= 0)[draft.A.rows])
+    places = positions[draft.A.rows[chosen]] * len(draft.c) + draft.A.columns[chosen]
+    order = np.argsort(places, kind="stable")
+    return places[order], draft.A.values.take(chosen[order])

@@ -12,6 +12,8 @@ INFINITE_BOUND = 10**20
 CUSTOMARY_INFINITY = 10**30
 """From here on every solver agrees that a bound is infinite, so there is nothing to warn of."""
 MAX_NAME_LENGTH = 10_000
+CONSTANT_COLUMN = "Constant"
+"""Gurobi's name for a column that is fixed at 1, and whose cost is the objective's constant."""
 
 
 class Fault(Exception):
@@ -31,6 +33,10 @@ class Doubts:
     def add(self, template: str, line: int, *names: str) -> None:
         if template not in self.found:
             self.found[template] = template.format(*map(quoted, names)), int(line)
+
+    def note(self, message: str, line: int) -> None:
+        """Add a message that is no template."""
+        self.found[message] = message, int(line)
 
 
 def not_linear(what: str, line: int) -> Fault:

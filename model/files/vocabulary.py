@@ -26,8 +26,10 @@ class Vocabulary:
     """The value of each word that is an ordinary decimal, and NaN for the others."""
 
     @classmethod
-    def of(cls, words: Words) -> "Vocabulary":
+    def of(cls, words: Words, empty: float = np.nan) -> "Vocabulary":
+        """`empty` is the value of the empty word."""
         floats, digits, is_longer = words.evaluate()
+        floats[0] = empty
         literals = None
         if is_longer.any():
             literals = np.full(len(words), None)
@@ -57,33 +59,44 @@ class Vocabulary:
             rules.check_name(names[index], lines[index])
         return names
 
-    def coefficients(self, words: Integers, lines: Integers) -> Numbers:
-        numbers = self.values.take(words)
-        return self._completed(numbers, np.isnan(numbers.floats), words, lines, rules.coefficient)
+    def coefficients(self, words: Integers, lines: Integers, negated: Flags | None = None) -> Numbers:
+        return self._numbers(words, lines, negated, 0, rules.coefficient)
 
-    def bounds(self, words: Integers, side: int, lines: Integers, doubts: Doubts) -> Numbers:
-        numbers = self.values.take(words)
-        is_unusual = ~(side * numbers.floats < rules.INFINITE_BOUND)
-        return self._completed(
-            numbers, is_unusual, words, lines, lambda word, line: rules.bound(word, side, line, doubts)
+    def bounds(
+        self, words: Integers, side: int, lines: Integers, doubts: Doubts, negated: Flags | None = None
+    ) -> Numbers:
+        return self._numbers(
+            words, lines, negated, side, lambda word, line: rules.bound(word, side, line, doubts)
         )
 
-    def _completed(
+    def _numbers(
         self,
-        numbers: Numbers,
-        is_unusual: Flags,
         words: Integers,
         lines: Integers,
+        negated: Flags | None,
+        side: int,
         parse: Callable[[str, int], Number],
     ) -> Numbers:
-        """The numbers, where `parse` gives or refuses the unusual ones, in the order of the file."""
-        if not is_unusual.any():
+        """`parse` gives or refuses what is no ordinary decimal, or may be infinite on this side."""
+        numbers = self.values.take(words)
+        if negated is None:
+            negated = np.zeros(len(words), dtype=np.bool_)
+        else:
+            numbers = numbers.negated(negated)
+        is_usual = side * numbers.floats < rules.INFINITE_BOUND if side else ~np.isnan(numbers.floats)
+        if is_usual.all():
             return numbers
-        unusual = np.flatnonzero(is_unusual)
-        firsts = np.sort(np.unique(words[unusual], return_index=True)[1])
-        parsed = [parse(self.words[words[at]], lines[at]) for at in unusual[firsts].tolist()]
-        places = self.numbering(words[unusual[firsts]])[words[unusual]]
-        return numbers.placed(unusual, Numbers.from_list(parsed).take(places))
+        unusual = np.flatnonzero(~is_usual)
+        _, firsts, places = np.unique(
+            2 * words[unusual] + negated[unusual], return_index=True, return_inverse=True
+        )
+        parsed = {
+            at: parse("-" * bool(negated[at]) + self.words[words[at]], lines[at])
+            for at in np.sort(unusual[firsts]).tolist()
+        }
+        return numbers.placed(
+            unusual, Numbers.from_list([parsed[at] for at in unusual[firsts].tolist()]).take(places)
+        )
 
     def refuse(self, faults: Flags, lines: Integers, cause: str, words: Integers) -> None:
         """Raise at the first fault, with its word in the message."""

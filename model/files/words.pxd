@@ -1,4 +1,8 @@
+cimport cython
 from libc.stdint cimport int32_t, uint32_t, uint64_t
+
+cdef enum:
+    BATCH = 128  # Words whose waits for memory overlap
 
 
 cdef struct Slot:
@@ -11,16 +15,30 @@ cdef struct Span:
     int32_t size
 
 
+cdef struct Request:
+    Span span
+    uint32_t code
+    int32_t* answer
+
+
+@cython.final
 cdef class Words:
     cdef bytes text
     cdef const char* letters
-    cdef Span* spans
     cdef int32_t count
-    cdef Slot* slots
-    cdef size_t capacity
     cdef uint64_t seed
+    cdef size_t capacity
+    cdef Span* spans
+    cdef Slot* slots
+    cdef object span_memory, slot_memory
+    cdef int32_t[256] by_letter  # The words of one letter, such as signs, which are a third of some files
+    cdef Request[BATCH] requests
+    cdef int waiting
 
     cdef int grow(self, size_t capacity) except -1
+    cdef int request(self, const char* start, int32_t size, int32_t* answer) except -1
+    cdef int answer_all(self) except -1
+    cdef int32_t find(self, Span span, uint32_t code) except -1
     cdef int32_t number(self, const char* start, int32_t size) except -1
     cdef str spell(self, int32_t word)
 

@@ -1,14 +1,23 @@
 """The distinct words of a text, numbered. A word becomes a Python string only when it is asked for."""
 
 cimport cython
-from cpython.mem cimport PyMem_Calloc, PyMem_Free, PyMem_Realloc
 from cpython.unicode cimport PyUnicode_DecodeUTF8
 from libc.stdint cimport uint8_t
-from libc.string cimport memcmp, memcpy
+from libc.string cimport memcpy
 
 import numpy as np
 
 from deferlp.model.files.decimals cimport Decimal, read_decimal
+
+cdef extern from *:
+    """
+    #ifdef __GNUC__
+    #define prefetch(address) __builtin_prefetch(address)
+    #else
+    #define prefetch(address) ((void)0)
+    #endif
+    """
+    void prefetch(const void* address) noexcept
 
 cdef uint64_t GOLDEN = 0x9E3779B97F4A7C15ULL
 
@@ -28,6 +37,19 @@ cdef inline uint32_t code_of(const char* start, int32_t size, uint64_t mixed) no
     return ((mixed ^ mixed >> 29) * GOLDEN) >> 32
 
 
+cdef inline bint are_equal(const char* left, const char* right, int32_t size) noexcept:
+    cdef uint64_t one, other
+    while size >= 8:
+        memcpy(&one, left, 8)
+        memcpy(&other, right, 8)
+        if one != other:
+            return False
+        left, right, size = left + 8, right + 8, size - 8
+    while size and left[size - 1] == right[size - 1]:
+        size -= 1
+    return size == 0
+
+
 @cython.final
 cdef class Words:
     """A hash table from spans of the text to consecutive numbers. The empty word is number 0."""
@@ -38,47 +60,71 @@ cdef class Words:
         self.grow(1024)
         self.spans[0] = Span(0, 0)
 
-    def __dealloc__(self):
-        PyMem_Free(self.slots)
-        PyMem_Free(self.spans)
-
     cdef int grow(self, size_t capacity) except -1:
-        """Make room for half as many words as slots."""
-        cdef Span* spans = <Span*>PyMem_Realloc(self.spans, capacity // 2 * sizeof(Span))
-        if spans == NULL:
-            raise MemoryError
-        self.spans = spans
-        cdef Slot* slots = <Slot*>PyMem_Calloc(capacity, sizeof(Slot))
+        """Make room for half as many words as slots. NumPy asks for large pages, which suit random access."""
+        cdef uint64_t[::1] span_memory = np.empty(capacity // 2, dtype=np.uint64)
+        cdef uint64_t[::1] slot_memory = np.zeros(capacity, dtype=np.uint64)
+        cdef Slot* slots = <Slot*>&slot_memory[0]
         cdef size_t old, new
-        if slots == NULL:
-            raise MemoryError
         for old in range(self.capacity):
             if self.slots[old].word:
                 new = self.slots[old].code & (capacity - 1)
                 while slots[new].word:
                     new = (new + 1) & (capacity - 1)
                 slots[new] = self.slots[old]
-        PyMem_Free(self.slots)
-        self.slots, self.capacity = slots, capacity
+        if self.capacity:
+            memcpy(&span_memory[0], self.spans, self.count * sizeof(Span))
+        self.span_memory, self.slot_memory = span_memory, slot_memory
+        self.spans, self.slots, self.capacity = <Span*>&span_memory[0], slots, capacity
         return 0
 
-    cdef int32_t number(self, const char* start, int32_t size) except -1:
-        """The number of the word at this place in the text."""
+    cdef int request(self, const char* start, int32_t size, int32_t* answer) except -1:
+        """Have the number of the word at this place in the text stored, by `answer_all` at the latest."""
+        if size == 1:
+            if not self.by_letter[<uint8_t>start[0]]:
+                self.by_letter[<uint8_t>start[0]] = self.number(start, 1)
+            answer[0] = self.by_letter[<uint8_t>start[0]]
+            return 0
         cdef uint32_t code = code_of(start, size, self.seed)
+        prefetch(&self.slots[code & (self.capacity - 1)])
+        self.requests[self.waiting] = Request(Span(start - self.letters, size), code, answer)
+        self.waiting += 1
+        return self.answer_all() if self.waiting == BATCH else 0
+
+    cdef int answer_all(self) except -1:
+        """A known word takes three reads, each of which waits for the last: its slot, its span, its text."""
+        cdef int32_t[BATCH] likely
+        cdef Slot slot
+        cdef int index
+        for index in range(self.waiting):
+            slot = self.slots[self.requests[index].code & (self.capacity - 1)]
+            likely[index] = slot.word * (slot.code == self.requests[index].code)
+            prefetch(&self.spans[likely[index]])
+        for index in range(self.waiting):
+            prefetch(self.letters + self.spans[likely[index]].start)
+        for index in range(self.waiting):
+            self.requests[index].answer[0] = self.find(self.requests[index].span, self.requests[index].code)
+        self.waiting = 0
+        return 0
+
+    cdef int32_t find(self, Span span, uint32_t code) except -1:
         cdef size_t place = code & (self.capacity - 1)
         cdef int32_t word
         while self.slots[place].word:
             word = self.slots[place].word
-            if self.slots[place].code == code and self.spans[word].size == size:
-                if memcmp(self.letters + self.spans[word].start, start, size) == 0:
+            if self.slots[place].code == code and self.spans[word].size == span.size:
+                if are_equal(self.letters + self.spans[word].start, self.letters + span.start, span.size):
                     return word
             place = (place + 1) & (self.capacity - 1)
         word = self.count
-        self.slots[place], self.spans[word] = Slot(code, word), Span(start - self.letters, size)
+        self.slots[place], self.spans[word] = Slot(code, word), span
         self.count += 1
         if 2 * <size_t>self.count == self.capacity:
             self.grow(2 * self.capacity)
         return word
+
+    cdef int32_t number(self, const char* start, int32_t size) except -1:
+        return self.find(Span(start - self.letters, size), code_of(start, size, self.seed))
 
     cdef str spell(self, int32_t word):
         if not 0 <= word < self.count:
@@ -115,5 +161,6 @@ cdef class Words:
         cdef int32_t word
         for word in range(self.count):
             decimal = read_decimal(self.letters + self.spans[word].start, self.spans[word].size)
-            float_of[word], digits_of[word], is_longer[word] = decimal.value, decimal.digits, decimal.is_longer
+            float_of[word], digits_of[word] = decimal.value, decimal.digits
+            is_longer[word] = decimal.is_longer
         return floats, digits, flags.view(np.bool_)

@@ -53,6 +53,19 @@ binary y
 semi-continuous
 end
 """
+GUROBI_LP = """\
+\\ LP format - for model browsing.
+Minimize
+  4 a-b + 2 7 - 1e-07 x(1,-1) + 3 Constant
+Subject To
+ r-1: a-b - 7 >= 1
+Lazy Constraints 2
+ 2: x(1,-1) <= 1e+100
+Bounds
+ 7 <= 4
+ Constant = 1
+End
+"""
 
 
 def read_model(name, data):
@@ -80,5 +93,5 @@ CERTIFICATES = [
 TARGETS = {
     "certificate": (check_certificate, CERTIFICATES),
     "mps": (partial(read_model, "model.mps"), [SMALL_MPS, RICH_MPS]),
-    "lp": (partial(read_model, "model.lp"), [SMALL_LP, RICH_LP]),
+    "lp": (partial(read_model, "model.lp"), [SMALL_LP, RICH_LP, GUROBI_LP]),
 }

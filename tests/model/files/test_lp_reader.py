@@ -1,9 +1,11 @@
 import re
+from fractions import Fraction
 
 import numpy as np
 import pytest
 
 from deferlp.model.errors import InputError, InputWarning
+from deferlp.model.exact import exact_numbers
 from support.texts import SMALL, SMALL_LP, edited, read_text
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -21,6 +23,12 @@ def read_edited(old, new, **options):
         ("- 2 y + 7\nSubject To\n", "+ 7 - 2 y s.t. "),
         ("Subject To", "such   that:"),
         (" mix:", "Lazy Constraints\n mix :\n"),
+        (" mix:", "Lazy Constraints 2\n mix:"),
+        (" mix:", "Lazy Constraints 3\nLazy Constraints\n mix:"),
+        ("Subject To", "subj to"),
+        ("cap: café + y <= 40", "cap:: -infinity <= café + y <= 40"),
+        ("café + y <= 40", "café+y\u2003≤40"),
+        ("café + y <= 40", "0.1 café + 3 y + 0.2 café - 2 y + 0.7 café <= 40"),
         ("1.5 café - 2 y + 7", "3+1.4café+.1 café+-2*y--4"),
         ("2.5 y", "25e-1y"),
         ("2.5 y", "5/2\n y"),
@@ -59,6 +67,23 @@ def test_rows_may_be_ranged_empty_and_unnamed():
 def test_a_column_that_follows_its_coefficient_closely_is_no_exponent():
     model = read_text("min 2d1 + 3d+4x + 1.5D2\nst\n D2 >= 1\nend")
     assert dict(zip(model.col_names, model.c, strict=True)) == {"d1": 2, "d": 3, "x": 4, "D2": 1.5}
+
+
+def test_a_number_keeps_every_digit_under_any_sign():
+    literals = ["0.10000000000000001", "1234567890123456789e-25", "0." + "7" * 30, "1/3", "1e-400", "0"]
+    terms = " ".join(f"+ {literal} p{index} - {literal} n{index}" for index, literal in enumerate(literals))
+    bounds = "".join(f" -{literal} <= p{index} <= --{literal}\n" for index, literal in enumerate(literals))
+    exact = exact_numbers(read_text(f"min {terms}\nst\n {terms} >= -{literals[0]}\nbounds\n{bounds}end"))
+    values = [sign * Fraction(literal) for literal in literals for sign in (1, -1)]
+    assert (exact.c, exact.data, exact.row_lower) == (values, values[:-2], values[1:2])
+    assert (exact.col_lower[::2], exact.col_upper[::2]) == (values[1::2], values[::2])
+
+
+def test_a_file_larger_than_every_first_table_is_read_whole():
+    rows = "".join(f"x{index}+y>={index}\n" for index in range(3000))
+    model = read_text(f"min y\nst\n{rows}end")
+    assert model.col_names == ("y", *(f"x{index}" for index in range(3000)))
+    assert np.array_equal(model.A @ np.arange(3001), model.row_lower + 1)
 
 
 def test_integer_columns_are_refused_or_relaxed():
@@ -107,11 +132,15 @@ def test_a_disputed_meaning_warns(old, new, warning, changes):
         ("2.5 y", "2.5 y * z", "quadratic"),
         ("= 3", "= 1 -> y <= 2", "indicator"),
         ("Bounds", " s: S1:: y:1 z:2\nBounds", "(SOS)"),
+        ("Bounds", " S1:: y:1 z:2\nBounds", "(SOS)"),
+        ("2.5 y", "1e308 y\n + 1e308 y", "line 7: the number is too large"),
+        ("2.5 y", "y" * 20_000, "line 6: the name"),
         ("End", "SOS\n s: S2:: y:1 z:2\nEnd", "(SOS)"),
         ("End", "Semi-Continuous\n y\nEnd", "semi-continuous"),
         ("End", "General Constraints\n g: y = MAX ( z )\nEnd", "general constraints"),
         ("Maximize\n gain: 1.5 café - 2 y + 7\nSubject To", "max: 2 y;", "lp_solve's own format"),
     ],
+    ids=lambda text: text[:30],
 )
 def test_a_fault_is_named_with_its_line(old, new, message):
     with pytest.raises(InputError, match=re.escape(message)):

@@ -28,6 +28,7 @@ def one_column(kind="L", rhs="", ranges="", bounds="", entry="1", marked=False):
         ("OBJSENSE\n    MAX", "OBJSENSE\nMAX\nREFROW\n cap"),
         (" N  gain", " N  gain\n N  spare\nOBJNAME gain\nROWS"),
         (" E  mix", " N  spare\nLAZYCONS\n E  mix"),
+        (" E  mix", "LAZYCONS 2\n E  mix"),
         ("    y         need", "              need"),
         ("    b  ", "       "),
         (" d    ", "      "),
@@ -122,6 +123,26 @@ def test_an_integer_column_is_refused_or_relaxed(marked, bounds, expected):
     assert (model.col_lower[0], model.col_upper[0]) == expected
 
 
+def test_a_column_that_only_bounds_names_is_added():
+    text = one_column(bounds="PL d u\n UP d x 9\n LO d v -2\n BV d w\n UP d v 1/3")
+    with pytest.warns(InputWarning, match="line 11: column 'u' is not declared in COLUMNS"):
+        model = read_text(text, relax=True)
+    assert model.col_names == ("x", "u", "v", "w")
+    assert model == model.replace(
+        c=[1, 0, 0, 0], A=[[1, 0, 0, 0]], col_lower=[0, 0, -2, 0], col_upper=[9, None, "1/3", 1]
+    )
+    with pytest.raises(InputError, match="line 14: column 'w' is integer"):
+        read_text(text)
+
+
+def test_a_constant_warns_only_in_a_file_from_glpk():
+    opening = "* Problem:    a\n* Class:      LP\n* Non-zeros:  2\n* Format:     Free MPS\n*\n"
+    with pytest.warns(InputWarning, match=r"line 12: the right-hand side '7'.*GLPK.*other sign"):
+        assert read_text(opening + one_column(rhs="b obj 7")).offset == -7
+    assert read_text(opening + one_column(rhs="b r 7")).offset == 0
+    assert read_text("* Problem: a\n" + one_column(rhs="b obj 7")).offset == -7
+
+
 @pytest.mark.parametrize(
     ("text", "warning", "part", "value"),
     [
@@ -166,7 +187,8 @@ def test_a_disputed_meaning_warns(text, warning, part, value):
         ("2.5", "1" * 20_000, "limit of 10,000 digits"),
         (" z", " " + "z" * 20_000, "limit of 10,000 characters"),
         ("RHS", "RSH", "line 15: 'RSH' starts neither a section"),
-        ("FR d         z", "FR d         w", "line 22: column 'w' is not declared"),
+        ("FR d         z", "UP d         5", "line 22: this bound of type 'UP' lacks"),
+        (" N  gain", " N  gain 0 1 1e-06 0", "line 5: multiple objectives"),
         ("FR d         z", "UP d         z", "line 22: this bound of type 'UP' lacks"),
         ("FR d         z", "LO d z inf", "line 22: 'inf' cannot be a lower bound"),
         ("FR d         z", "SC d z 3", "semi-continuous"),

@@ -1,7 +1,6 @@
-import shutil
-import subprocess
 import warnings
 from fractions import Fraction
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -23,6 +22,7 @@ AWKWARD = [
     "free",
     "inf",
     "e1",
+    "Constant",
     "1",
     "a b",
     "a_b",
@@ -110,15 +110,43 @@ def test_notes_that_an_edit_has_made_stale_are_ignored(tmp_path):
         read(path)
 
 
-@pytest.mark.skipif(not shutil.which("glpsol"), reason="GLPK is not installed")
-@pytest.mark.parametrize(("suffix", "option"), [(".mps", "--freemps"), (".lp", "--lp")])
-def test_another_solver_reads_an_equivalent_model(tmp_path, suffix, option):
-    rows = [[1, 1, 0], [0, 1, -1], [1, 0, 0]]
-    model = Model(
-        [-1, -2, 1], rows, [1, 0, None], [5, 2, None], [0, None, -1], [3, 4, 0], col_names=["a b", "1", "st"]
+@both_formats
+def test_the_constant_is_a_column_until_an_edit_makes_it_more(tmp_path, suffix):
+    path = tmp_path / f"a{suffix}"
+    write(Model([1], [[1]], 1, offset="-0.1", col_names=["Constant"]), path)
+    text = path.read_text()
+    path.write_text(edited(text, "deferlp-note 2", "a remark"))
+    plain = Model([1, "-0.1"], [[1, 0]], 1, None, [0, 1], [None, 1], col_names=["Constant", "Constant_1"])
+    assert read(path) == plain
+    path.write_text(edited(text, *(("_1 = 1", "_1 <= 1") if suffix == ".lp" else (" FX ", " UP "))))
+    with pytest.warns(InputWarning, match="do not fit"):
+        assert read(path) == plain.replace(col_lower=0)
+
+
+@pytest.mark.parametrize("name", ["e", "E1", "ee", "e8cats", "(a)", "{a}", ")", '"a"', "range", "Scenario"])
+def test_a_name_that_some_solver_refuses_is_replaced(tmp_path, name):
+    model = Model([1, 1], [[1, 1]], 1, row_names=[name], col_names=[name, "export(a)"])
+    write(model, tmp_path / "a.lp")
+    words = (tmp_path / "a.lp").read_text().partition("Minimize")[2].replace(":", " ").split()
+    assert name not in words
+    assert "export(a)" in words
+    assert read(tmp_path / "a.lp") == model
+
+
+@both_formats
+@pytest.mark.filterwarnings("error")
+def test_a_file_from_version_0_1_0_is_the_same_model(suffix):
+    expected = Model(
+        [1.5, "-1/3", "0.10000000000000001", 2],
+        [[1, 1, 0, 1], [0, 2.5, -1, 0], [1, 0, 1, 0]],
+        [-5, 1, None],
+        [40, 1e21, None],
+        [0, -1, None, 1],
+        [4, 6, None, 1],
+        sense="max",
+        offset=-7.25,
+        name="two words",
+        row_names=["cap-1", "a b", "end"],
+        col_names=["e1", "x(1,-1)", "(é", "Constant"],
     )
-    write(model, tmp_path / f"a{suffix}")
-    subprocess.run(
-        ["glpsol", option, f"a{suffix}", "-o", "out"], cwd=tmp_path, check=True, capture_output=True
-    )
-    assert "obj = -7 " in (tmp_path / "out").read_text()
+    assert read(Path(__file__).with_name(f"notes-version-1{suffix}")) == expected

@@ -1,0 +1,68 @@
+"""A model as a file spells it, which its comments may still change before it becomes a `Model`."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from deferlp.model.arrays import Entries
+from deferlp.model.files.vocabulary import Flags
+from deferlp.model.lp import Model
+from deferlp.model.numbers import Number, Numbers, same
+
+
+@dataclass(frozen=True, kw_only=True)
+class Draft:
+    """The arguments of `Model`. No two entries of `A` have the same place."""
+
+    c: Numbers
+    A: Entries
+    row_lower: Numbers
+    row_upper: Numbers
+    col_lower: Numbers
+    col_upper: Numbers
+    sense: str
+    offset: Number
+    name: str
+    row_names: list[str]
+    col_names: list[str]
+
+    def model(self) -> Model:
+        arguments: dict[str, Any] = vars(self) | {"offset": Numbers.from_list([self.offset])}
+        return Model(**arguments)
+
+    def without_constant_column(self, name: str) -> "Draft | None":
+        """With the column's cost as the objective's constant, if it is fixed at 1 and is in no row."""
+        column = self.col_names.index(name)
+        values = self.A.values.take(np.flatnonzero(self.A.columns == column))
+        is_one = same(self.col_lower[column], 1.0) and same(self.col_upper[column], 1.0)
+        if self.offset or not is_one or any(values.tolist()):
+            return None
+        is_kept = np.arange(len(self.c)) != column
+        kept = np.flatnonzero(is_kept)
+        return replace(
+            self,
+            c=self.c.take(kept),
+            A=_part(self.A, np.ones(len(self.row_names), dtype=np.bool_), is_kept),
+            col_lower=self.col_lower.take(kept),
+            col_upper=self.col_upper.take(kept),
+            offset=self.c[column],
+            col_names=self.col_names[:column] + self.col_names[column + 1 :],
+        )
+
+    def with_rows(self, is_kept: Flags) -> "Draft":
+        kept = np.flatnonzero(is_kept)
+        return replace(
+            self,
+            A=_part(self.A, is_kept, np.ones(len(self.c), dtype=np.bool_)),
+            row_lower=self.row_lower.take(kept),
+            row_upper=self.row_upper.take(kept),
+            row_names=[self.row_names[row] for row in kept.tolist()],
+        )
+
+
+def _part(matrix: Entries, has_row: Flags, has_column: Flags) -> Entries:
+    kept = np.flatnonzero(has_row[matrix.rows] & has_column[matrix.columns])
+    rows, columns = (np.cumsum(has, dtype=np.int32) - 1 for has in (has_row, has_column))
+    shape = int(has_row.sum()), int(has_column.sum())
+    return Entries(shape, rows[matrix.rows[kept]], columns[matrix.columns[kept]], matrix.values.take(kept))

@@ -1,0 +1,6 @@
+from deferlp.model.files.lp_statements import Statements
+from deferlp.model.files.lp_tokens import Tokens
+from deferlp.model.files.rules import Doubts
+
+def parse(tokens: Tokens, has_constants: bool, doubts: Doubts) -> Statements:
+    """What the file states, or a `Fault`. Without `has_constants`, a number alone in a sum is a column."""
