@@ -1,14 +1,24 @@
 """A basis in integer arithmetic: its solution, what that violates, and what it proves."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from flint import fmpz
 
-from deferlp.certificate.integers import ONE, Integers, Positions, lcm_of, signs, zeros
+from deferlp.certificate.integers import (
+    ONE,
+    Integers,
+    Positions,
+    batches,
+    integers,
+    lcm_of,
+    longest,
+    scaled,
+    signs,
+    zeros,
+)
 from deferlp.certificate.lifting import Quotients
 from deferlp.certificate.program import Mask, Program
 from deferlp.fast.simplex import Place, Places
@@ -29,8 +39,8 @@ class Finding(NamedTuple):
 class Basis(ABC):
     """Everything that follows from solves with the kernel: the basic columns, in the nonbasic rows."""
 
-    def __init__(self, program: Program, places: Places, tick: Callable[[], None]) -> None:
-        self.program, self.places, self.tick = program, places.copy(), tick
+    def __init__(self, program: Program, places: Places) -> None:
+        self.program, self.places = program, places.copy()
         self._move_off_absent_bounds()
         self._find_kernel()
 
@@ -65,6 +75,9 @@ class Basis(ABC):
         bounded = [self.program.has_lower[variables], self.program.has_upper[variables]]
         return np.select(bounded, [Place.LOWER, Place.UPPER], Place.ZERO).astype(np.int8)
 
+    def _scaled(self, values: Integers, factor: fmpz) -> Integers:
+        return scaled(values, factor, self.program.tick)
+
     def complete(self, nonbasic: Quotients) -> Quotients:
         """The solution of the equations that has these nonbasic values. The basic ones given must be zero."""
         program, rows = self.program, self._rows
@@ -72,12 +85,14 @@ class Basis(ABC):
         sides = program.row_scale[rows] * activity[rows] - program.times(x, rows)
         solution, denominator = self._solve(sides, transposed=False)
         scale = lcm_of(program.row_scale[~rows])
-        z = _scaled(nonbasic.numerators, denominator)
+        z = self._scaled(nonbasic.numerators, denominator)
         x, activity = np.split(z, [program.columns])
         x[self._columns] = solution
         sums = program.times(x, ~rows)
-        z = _scaled(z, scale)
-        z[program.columns :][~rows] = sums * (scale // program.row_scale[~rows])
+        z = self._scaled(z, scale)
+        basic, factors = program.columns + np.flatnonzero(~rows), scale // program.row_scale[~rows]
+        for batch in batches(np.flatnonzero(sums), longest(sums), program.tick):
+            z[basic[batch]] = sums[batch] * factors[batch]
         return Quotients(z, nonbasic.denominator * denominator * scale)
 
     def reduce(self, cost: Quotients) -> Quotients:
@@ -88,13 +103,13 @@ class Basis(ABC):
         scale = lcm_of(program.row_scale[loaded])
         y = zeros(len(rows))
         y[loaded] = -row_cost[loaded] * (scale // program.row_scale[loaded])
-        sides = _scaled(cost.numerators[: program.columns][columns], scale) - program.transposed_times(
+        sides = self._scaled(cost.numerators[: program.columns][columns], scale) - program.transposed_times(
             y, columns
         )
         solution, denominator = self._solve(sides, transposed=True)
-        y = _scaled(y, denominator)
+        y = self._scaled(y, denominator)
         y[rows] = solution
-        reduced = _scaled(np.where(self.is_basic, zeros(1), cost.numerators), scale * denominator)
+        reduced = self._scaled(np.where(self.is_basic, zeros(1), cost.numerators), scale * denominator)
         reduced[: program.columns][~columns] -= program.transposed_times(y, ~columns)
         reduced[program.columns :][rows] += program.row_scale[rows] * solution
         return Quotients(reduced, cost.denominator * scale * denominator)
@@ -118,9 +133,12 @@ class Basis(ABC):
     def room(self, variables: Positions, side: int) -> Integers:
         """How far the point is inside its lower (side -1) or upper (+1) bounds, over its own denominator."""
         bounds = (self.program.upper if side > 0 else self.program.lower)[variables]
-        bounds = _scaled(bounds, self.point.denominator // self.program.bound_denominator)
-        values = self.point.numerators[variables]
-        return bounds - values if side > 0 else values - bounds
+        values, denominator = self.point
+        room, factor = zeros(len(variables)), integers([denominator // self.program.bound_denominator])
+        for batch in batches(np.arange(len(variables)), longest(values), self.program.tick):
+            ends = bounds[batch] * factor, values[variables[batch]]
+            room[batch] = ends[0] - ends[1] if side > 0 else ends[1] - ends[0]
+        return room
 
     @cached_property
     def violated_side(self) -> Places:
@@ -171,11 +189,3 @@ class Basis(ABC):
         if any(map(len, self.blocking(edge))):
             return None
         return Finding(Status.UNBOUNDED, self.point, ray=edge.numerators)
-
-
-def _scaled(values: Integers, factor: fmpz) -> Integers:
-    """A copy of a mostly zero vector, times a factor."""
-    result = values.copy()
-    if factor != ONE:
-        result[np.flatnonzero(values)] *= factor
-    return result

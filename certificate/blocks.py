@@ -8,15 +8,17 @@ from collections import defaultdict
 from graphlib import TopologicalSorter
 
 import numpy as np
-from flint import fmpq, fmpq_mat
+from flint import fmpq, fmpq_mat, fmpz
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, maximum_flow
 
-from deferlp.certificate.integers import Integers, Positions, integers
+from deferlp.certificate.integers import Integers, Positions, batches, bit_lengths, integers, longest, zeros
 from deferlp.certificate.lifting import System
+from deferlp.fast.problem import Floats
 
-_DENSE_SIZE = 24
-"""FLINT solves a smaller block before lifting has been set up."""
+_DENSE_SIZE, _DENSE_BITS = 24, 100_000
+"""FLINT solves a smaller block before lifting has been set up. Longer sides would hold up the clock."""
+_GCD = np.frompyfunc(fmpz.gcd, 2, 1)
 
 
 class Blocks:
@@ -34,29 +36,48 @@ class Blocks:
         self._equation_of = self._matched[rows]
         dependence = _graph(self._equation_of, columns, system.size)
         count, labels = connected_components(dependence, connection="strong")
-        block_of = labels.astype(np.intp)
+        self._block_of = block_of = labels.astype(np.intp)
+        system.tick()
         equation_block, unknown_block = block_of[self._equation_of], block_of[columns]
         by_unknown = np.argsort(columns, kind="stable")
-        is_inner = (equation_block == unknown_block)[by_unknown]
+        self._is_inner = equation_block == unknown_block
+        is_inner = self._is_inner[by_unknown]
         self._members = _grouped(np.arange(system.size), block_of)
         self._inner = _grouped(by_unknown[is_inner], equation_block)
         self._outer = _grouped(by_unknown[~is_inner], equation_block)
+        system.tick()
         self._needs = {block: set(unknown_block[self._outer[block]].tolist()) for block in range(count)}
+        system.tick()
         self._order = list(TopologicalSorter(self._needs).static_order())
 
     def shortening(self) -> float:
-        """An estimate of how many times shorter an unknown's own denominator is than the common one.
+        """An estimate of how many times shorter an unknown's own denominator is than the common one."""
+        return self._system.size**2 / self._chained(np.ones(self._system.size))
 
-        Its own grows with the longest chain of blocks that it depends on, and the common one with them all.
+    def lengths(self) -> tuple[float, float]:
+        """Estimates of the bits of all numerators: each over its own denominator, and all over a common one.
+
+        A determinant is about the product of a typical entry from each equation, without their common factor.
         """
-        chain: dict[int, int] = {}
+        size, inner = self._system.size, np.flatnonzero(self._is_inner)
+        equations, values = self._equation_of[inner], self._values[inner]
+        common = zeros(size)
+        for batch in batches(np.arange(len(self._values)), 0, self._system.tick):
+            _GCD.at(common, self._equation_of[batch], self._values[batch])
+        lengths = np.bincount(equations, bit_lengths(values), size) / np.bincount(equations, minlength=size)
+        bits = lengths - bit_lengths(common)
+        return self._chained(bits), size * float(bits.sum())
+
+    def _chained(self, weights: Floats) -> float:
+        """The sum over the unknowns of the weight of the heaviest chain of blocks that each depends on.
+
+        An unknown's own denominator grows with that chain, and the common one with all the blocks.
+        """
+        self._system.tick()
+        own: list[float] = np.bincount(self._block_of, weights).tolist()
         for block in self._order:
-            chain[block] = len(self._members[block]) + max(
-                map(chain.__getitem__, self._needs[block]), default=0
-            )
-        return self._system.size**2 / sum(
-            length * len(self._members[block]) for block, length in chain.items()
-        )
+            own[block] += max(map(own.__getitem__, self._needs[block]), default=0)
+        return float(np.array(own)[self._block_of].sum())
 
     def solve(self, sides: Integers) -> Integers:
         """The solution, as `fmpq` objects."""
@@ -64,6 +85,7 @@ class Blocks:
         for block in self._order:
             self._system.tick()
             for at in self._outer[block]:
+                self._system.tick()
                 x[self._equation_of[at]] -= self._values[at] * x[self._unknown_of[at]]
             members = self._members[block]
             x[members] = self._solve_block(members, self._inner[block], x[members])
@@ -75,14 +97,17 @@ class Blocks:
             return sides / values
         rows = np.searchsorted(members, self._equation_of[inner])
         columns = np.searchsorted(members, self._unknown_of[inner])
-        if size <= _DENSE_SIZE:
+        if size <= _DENSE_SIZE and longest(sides) <= _DENSE_BITS:
             matrix = fmpq_mat(size, size)
             for row, column, value in zip(rows.tolist(), columns.tolist(), values, strict=True):
                 matrix[row, column] = value
             return integers(matrix.solve(fmpq_mat(size, 1, list(sides))).entries())
         block = System((size, size), (rows, columns, values), self._system.base, self._system.tick)
         numerators, denominator = block.solve(sides)
-        return integers([fmpq(numerator, denominator) for numerator in numerators])
+        for at, numerator in enumerate(numerators):
+            self._system.tick()
+            numerators[at] = fmpq(numerator, denominator)
+        return numerators
 
 
 def _matching(rows: Positions, columns: Positions, size: int) -> Positions:

@@ -8,13 +8,14 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from itertools import chain, islice
 from numbers import Rational, Real
-from typing import Any, NamedTuple, Protocol, TypeAlias, runtime_checkable
+from typing import Any, NamedTuple, Protocol, TypeAlias, TypeVar, runtime_checkable
 
 from gmpy2 import lcm, mpfr, mpq, mpz
 
 from deferlp.model.errors import InputError, quoted
-from deferlp.model.exact import exact_numbers
+from deferlp.model.exact import ExactNumbers, exact_numbers
 from deferlp.model.lp import Model
 from deferlp.model.numbers import meaning
 from deferlp.model.rationals import parse_rational
@@ -22,8 +23,11 @@ from deferlp.model.rationals import parse_rational
 Exact: TypeAlias = Any
 """An `mpq`."""
 Distance: TypeAlias = str | float | Fraction | Decimal
+_Item = TypeVar("_Item")
 
 _ZERO = mpq(0)
+_PACE = 32
+"""So many operations on numbers of a million digits take a second."""
 _SCALING_GROWTH = 32
 """A vector may take so many times its memory for the sake of a common denominator."""
 
@@ -63,9 +67,7 @@ class _Side(NamedTuple):
     tick: Callable[[], None]
 
     def each(self, *vectors: Sequence[Exact]) -> Iterator[tuple[Any, ...]]:
-        for entries in zip(self.names, self.lower, self.upper, *vectors, strict=True):
-            self.tick()
-            yield entries
+        return _paced(zip(self.names, self.lower, self.upper, *vectors, strict=True), self.tick)
 
     def fault(self, name: str, cause: str) -> ProofError:
         return ProofError(f"{self.kind} {quoted(name)} {cause}")
@@ -80,7 +82,10 @@ def verify(model: Model, proof: Claim, *, within: Distance | None = None) -> Non
 
     A certificate within a distance is refused unless `within` is at least that distance.
     """
-    check(model, proof, read_distance(within))
+    if not isinstance(model, Model) or not isinstance(proof, Claim):
+        raise InputError(f"verify takes a Model and a Proof, not {quoted(model)} and {quoted(proof)}")
+    allowed = read_distance(within)
+    Checker(model, exact_numbers(model, mpq)).check(proof, allowed)
 
 
 def read_distance(within: object) -> Fraction | None:
@@ -102,40 +107,10 @@ def read_distance(within: object) -> Fraction | None:
     return distance
 
 
-def check(
-    model: Model, proof: Claim, allowed: Fraction | None, tick: Callable[[], None] = lambda: None
-) -> Exact | None:
-    """As `verify`, and `tick` may raise to stop it.
-
-    Of a certificate within a distance, returns its duals' bound on the model's own optimum, if any.
-    """
-    if not isinstance(model, Model) or not isinstance(proof, Claim):
-        raise InputError(f"verify takes a Model and a Proof, not {quoted(model)} and {quoted(proof)}")
-    distance = _accepted_distance(proof, allowed)
-    checker = _Checker(model, tick)
-    if distance is not None:
-        try:
-            return checker.check_optimal(proof, distance)
-        except ProofError as error:
-            raise ProofError(f"not optimal within {_shown(distance)}: {error}") from None
-    if proof.status == "optimal":
-        checker.check_optimal(proof, _ZERO)
-    elif proof.status == "unbounded":
-        checker.check_unbounded(proof)
-    elif proof.status != "infeasible":
-        raise ProofError(f"there is no proof: the status is {quoted(str(proof.status))}")
-    elif proof.crossed_row is None and proof.crossed_column is None:
-        checker.check_infeasible(proof)
-    else:
-        _check_crossed(checker.rows, proof.crossed_row)
-        _check_crossed(checker.columns, proof.crossed_column)
-    return None
-
-
 def _accepted_distance(proof: Claim, allowed: Fraction | None) -> Exact | None:
     if (stated := getattr(proof, "within", None)) is None:
         return None
-    if (distance := _exact(stated, "within")) <= 0 or proof.status != "optimal":
+    if (distance := mpq(_rational(stated, "within"))) <= 0 or proof.status != "optimal":
         raise ProofError("only an optimum can be proved within a distance, and that must be positive")
     claim = f"the certificate claims an optimum only within {_shown(distance)}"
     if allowed is None:
@@ -145,9 +120,12 @@ def _accepted_distance(proof: Claim, allowed: Fraction | None) -> Exact | None:
     return distance
 
 
-class _Checker:
-    def __init__(self, model: Model, tick: Callable[[], None]) -> None:
-        numbers = exact_numbers(model, mpq)
+class Checker:
+    """For a model and its numbers as `mpq`. `tick` is called often, and may raise to stop a check."""
+
+    def __init__(
+        self, model: Model, numbers: ExactNumbers[Exact], tick: Callable[[], None] = lambda: None
+    ) -> None:
         self.rows = _Side("row", "dual", model.row_names, numbers.row_lower, numbers.row_upper, tick)
         self.columns = _Side(
             "column", "reduced cost", model.col_names, numbers.col_lower, numbers.col_upper, tick
@@ -156,6 +134,26 @@ class _Checker:
         matrix = model.A.tocoo()
         self.entries = matrix.row.tolist(), matrix.col.tolist(), numbers.data
         self.tick = tick
+
+    def check(self, proof: Claim, allowed: Fraction | None) -> Exact | None:
+        """Of a certificate within a distance, returns its duals' bound on the model's own optimum, if any."""
+        if (distance := _accepted_distance(proof, allowed)) is not None:
+            try:
+                return self.check_optimal(proof, distance)
+            except ProofError as error:
+                raise ProofError(f"not optimal within {_shown(distance)}: {error}") from None
+        if proof.status == "optimal":
+            self.check_optimal(proof, _ZERO)
+        elif proof.status == "unbounded":
+            self.check_unbounded(proof)
+        elif proof.status != "infeasible":
+            raise ProofError(f"there is no proof: the status is {quoted(str(proof.status))}")
+        elif proof.crossed_row is None and proof.crossed_column is None:
+            self.check_infeasible(proof)
+        else:
+            _check_crossed(self.rows, proof.crossed_row)
+            _check_crossed(self.columns, proof.crossed_column)
+        return None
 
     def check_optimal(self, proof: Claim, distance: Exact) -> Exact | None:
         """x is feasible, every multiplier leans on a bound that x meets, and the objective is that of x.
@@ -179,7 +177,7 @@ class _Checker:
                     raise self.columns.slack_fault(name, reduced / y_scale, word)
                 is_bound &= bound is not None
                 leaning += reduced * (bound or 0)
-        error = _exact(proof.objective, "the objective") - (self.cost(x) / x_scale + self.offset)
+        error = mpq(_rational(proof.objective, "the objective")) - (self.cost(x) / x_scale + self.offset)
         if error:
             raise ProofError(f"the stated objective differs from that of x by {_shown(error)}")
         return leaning / y_scale + self.offset if is_bound else None
@@ -243,11 +241,20 @@ class _Checker:
         self, size: int, entries: Iterator[tuple[int, int, Exact]], vector: list[Exact]
     ) -> list[Exact]:
         sums = [_ZERO] * size
-        for i, j, entry in entries:
+        for i, j, entry in _paced(entries, self.tick):
             if vector[j]:
-                self.tick()
                 sums[i] += entry * vector[j]
         return sums
+
+
+def _paced(items: Iterator[_Item], tick: Callable[[], None]) -> Iterator[_Item]:
+    """The same items, with a tick after every few."""
+
+    def some() -> list[_Item]:
+        tick()
+        return list(islice(items, _PACE))
+
+    return chain.from_iterable(iter(some, []))
 
 
 def _is_near(scaled: Exact, target: Exact, scale: Exact, distance: Exact) -> bool:
@@ -272,26 +279,31 @@ def _vector(side: _Side, entries: Mapping[str, Any]) -> tuple[list[Exact], Exact
     for name in entries:
         if name not in known:
             raise side.fault(name, "is not in the model")
-    values = {name: _exact(value, name) for name, value in entries.items()}
-    scale = _scale_for([value.denominator for value in values.values() if value])
-    return [values.get(name, _ZERO) * scale for name in side.names], scale
+    values = {name: _rational(value, name) for name, value in entries.items()}
+    factors = _factors([value.denominator for value in values.values() if value], side.tick)
+    vector = [_ZERO] * len(side.names)
+    for at, name in _paced(enumerate(side.names), side.tick):
+        if value := values.get(name):
+            vector[at] = mpq(value) if factors is None else mpq(value.numerator * factors[value.denominator])
+    return vector, mpq(1 if factors is None else factors[1])
 
 
-def _scale_for(denominators: list[Exact]) -> Exact:
-    """Any positive scale would do. A common denominator spares sums their gcds, unless it is too long."""
+def _factors(denominators: list[int], tick: Callable[[], None]) -> dict[int, Exact] | None:
+    """What makes each denominator, and 1, a common one, unless that is too long. It spares sums a gcd."""
     room = _SCALING_GROWTH * sum(64 + denominator.bit_length() for denominator in denominators)
-    scale = mpz(1)
-    for denominator in set(denominators):
+    scale, distinct = mpz(1), {1, *denominators}
+    for denominator in distinct:
+        tick()
         scale = lcm(scale, denominator)
         if scale.bit_length() * len(denominators) > room:
-            return mpq(1)
-    return mpq(scale)
+            return None
+    return {denominator: scale // denominator for denominator in _paced(iter(distinct), tick)}
 
 
-def _exact(value: object, name: str) -> Exact:
+def _rational(value: object, name: str) -> Fraction | int:
     if not isinstance(value, (Fraction, int)):
         raise ProofError(f"the value of {quoted(name)} must be an exact rational, not {quoted(value)}")
-    return mpq(value) if value else _ZERO
+    return value
 
 
 def _shown(value: Exact) -> str:

@@ -7,11 +7,10 @@ from typing import Any
 
 from gmpy2 import mpq
 
+from deferlp.certificate.checker import Checker
 from deferlp.certificate.conflict import conflicting_conditions, shortfall
 from deferlp.certificate.proof import Proof
 from deferlp.certificate.rationals import as_fraction, short_decimal
-from deferlp.model.exact import exact_numbers
-from deferlp.model.lp import Model
 from deferlp.model.result import Result, Status
 
 _NOTABLE_ERROR = Fraction(1, 10**6)
@@ -22,34 +21,35 @@ _ROUNDING_EXPONENT = -15
 """Of ten: a distance that covers the rounding of data to float64."""
 
 
-def with_remarks(model: Model, proof: Proof, result: Result) -> Proof:
+def with_remarks(checker: Checker, proof: Proof, result: Result) -> Proof:
     """The proof with its `disagreement` and its `hint`. The first ends with the second."""
-    hint, sentence = _hint(model, proof), _disagreement(model, proof, result)
+    hint, sentence = _hint(checker, proof), _disagreement(checker, proof, result)
     return replace(proof, hint=hint, disagreement=sentence and " ".join(filter(None, [sentence, hint])))
 
 
-def ray_margin(model: Model, proof: Proof) -> Fraction | None:
+def ray_margin(checker: Checker, proof: Proof) -> Fraction | None:
     """The distance, as `within` measures it, up to which a ray holds. None if there is no ray."""
     if not proof.ray:
         return None
     if proof.status == Status.INFEASIBLE:
-        conditions = conflicting_conditions(model, proof)
+        conditions = conflicting_conditions(checker, proof)
         rows = (condition for condition in conditions if condition.kind == "row")
         return as_fraction(
             shortfall(conditions) / sum(abs(row.multiplier) * (1 + abs(row.bound)) for row in rows)
         )
-    steps = _costs_along_ray(model, proof)
+    steps = _costs_along_ray(checker, proof)
     gain, sway = sum(c * step for c, step in steps), sum((1 + abs(c)) * abs(step) for c, step in steps)
     return as_fraction(abs(gain) / sway)
 
 
-def _costs_along_ray(model: Model, proof: Proof) -> list[tuple[Any, Any]]:
-    costs = dict(zip(model.col_names, exact_numbers(model, mpq).c, strict=True))
-    return [(costs[name], mpq(step)) for name, step in proof.ray.items()]
+def _costs_along_ray(checker: Checker, proof: Proof) -> list[tuple[Any, Any]]:
+    return [
+        (c, mpq(proof.ray[name])) for name, _, _, c in checker.columns.each(checker.c) if name in proof.ray
+    ]
 
 
-def _hint(model: Model, proof: Proof) -> str | None:
-    if (margin := ray_margin(model, proof)) is None or margin > _SLIGHT:
+def _hint(checker: Checker, proof: Proof) -> str | None:
+    if (margin := ray_margin(checker, proof)) is None or margin > _SLIGHT:
         return None
     exponent = _ROUNDING_EXPONENT
     while Fraction(10) ** exponent < 2 * margin:
@@ -61,12 +61,12 @@ def _hint(model: Model, proof: Proof) -> str | None:
     )
 
 
-def _disagreement(model: Model, proof: Proof, result: Result) -> str | None:
+def _disagreement(checker: Checker, proof: Proof, result: Result) -> str | None:
     """A sentence on how the result's verdict or optimum differs from the proved one, if it does."""
     if not result.status.is_verdict:
         return None
     if result.status != proof.status:
-        return f"The floating-point solve said {result.status}, but the model is {_verdict(model, proof)}."
+        return f"The floating-point solve said {result.status}, but the model is {_verdict(checker, proof)}."
     if proof.objective is None or not math.isfinite(claimed := float(result.objective)):
         return None
     error = abs(Fraction(claimed) - proof.objective)
@@ -78,13 +78,13 @@ def _disagreement(model: Model, proof: Proof, result: Result) -> str | None:
     )
 
 
-def _verdict(model: Model, proof: Proof) -> str:
+def _verdict(checker: Checker, proof: Proof) -> str:
     if proof.status == Status.INFEASIBLE:
-        conditions = conflicting_conditions(model, proof)
+        conditions = conflicting_conditions(checker, proof)
         miss = shortfall(conditions) / sum(abs(condition.multiplier) for condition in conditions)
         return f"infeasible: every point misses some bound by at least {short_decimal(miss, 3)}"
     if proof.status == Status.UNBOUNDED:
-        slope = abs(sum(c * step for c, step in _costs_along_ray(model, proof)))
+        slope = abs(sum(c * step for c, step in _costs_along_ray(checker, proof)))
         return f"unbounded: each unit step along the ray improves the objective by {short_decimal(slope, 3)}"
     return f"solvable{_distance(proof)}, with the optimum {short_decimal(proof.objective, 12)}"
 

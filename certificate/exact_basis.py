@@ -10,6 +10,7 @@ from deferlp.certificate.blocks import Blocks
 from deferlp.certificate.integers import ONE, Integers
 from deferlp.certificate.lifting import Quotients, System, TooLong, random_prime
 from deferlp.certificate.program import Program
+from deferlp.certificate.size import answer_digits, fits, most_lifted_digits, require_room, too_large
 from deferlp.fast.simplex import Place, Places
 
 _COMMON_DIGITS, _COMMON_DIGITS_EACH = 1_000_000, 40
@@ -21,12 +22,13 @@ _COST_OF_GCDS = 30
 class ExactBasis(Basis):
     """The given basis, or if that is singular, one in which slacks replace its dependent columns."""
 
-    def __init__(self, program: Program, places: Places, tick: Callable[[], None]) -> None:
-        super().__init__(program, places, tick)
+    def __init__(self, program: Program, places: Places, on_long: Callable[[int], None]) -> None:
+        """`on_long` gets the estimated digits of a long solution before it is sought, and may raise."""
+        super().__init__(program, places)
+        self._on_long = on_long
         for attempt in count():
-            tick()
             shape = int(self._rows.sum()), int(self._columns.sum())
-            self._system = System(shape, self._kernel_entries(), random_prime(), tick)
+            self._system = System(shape, self._kernel_entries(), random_prime(), program.tick)
             rows, columns = self._system.factors.pivots()
             if (len(rows), len(columns)) == shape:
                 break
@@ -42,16 +44,30 @@ class ExactBasis(Basis):
         places = self.places.copy()
         places[entering] = Place.BASIC
         places[leaving] = place
-        return ExactBasis(self.program, places, self.tick)
+        return ExactBasis(self.program, places, self._on_long)
 
     def _solve(self, sides: Integers, transposed: bool) -> Quotients:
         try:
             max_digits = _COMMON_DIGITS + _COMMON_DIGITS_EACH * len(sides)
             solution = self._system.solve(sides, transposed, self._likely_denominator, max_digits)
         except TooLong:
-            blocks = Blocks(self._system, transposed)
-            if blocks.shortening() > _COST_OF_GCDS:
-                return Quotients(blocks.solve(sides), ONE)
-            solution = self._system.solve(sides, transposed, self._likely_denominator)
+            return self._solve_long(sides, transposed)
+        self._likely_denominator = max(self._likely_denominator, solution.denominator)
+        return solution
+
+    def _solve_long(self, sides: Integers, transposed: bool) -> Quotients:
+        blocks = Blocks(self._system, transposed)
+        own_bits, common_bits = blocks.lengths()
+        self._on_long(answer_digits(own_bits))
+        by_blocks = blocks.shortening() > _COST_OF_GCDS or (
+            not fits(common_bits) and 2 * own_bits < common_bits
+        )
+        require_room(own_bits)
+        if by_blocks:
+            return Quotients(blocks.solve(sides), ONE)
+        try:
+            solution = self._system.solve(sides, transposed, self._likely_denominator, most_lifted_digits())
+        except TooLong:
+            raise too_large(common_bits) from None
         self._likely_denominator = max(self._likely_denominator, solution.denominator)
         return solution

@@ -1,7 +1,8 @@
-"""Arrays of FLINT's integers, their digits in a prime base, and fractions found from residues."""
+"""Arrays of FLINT's integers, their digits in a prime base, and their sizes as floats."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import reduce
+from operator import rshift
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -19,8 +20,9 @@ Exponents: TypeAlias = NDArray[np.int64]
 
 ZERO, ONE = fmpz(0), fmpz(1)
 
-_TELLING_QUOTIENT = fmpz(2**36)
-"""Euclid's algorithm meets a larger quotient by chance about once in so many steps."""
+_BITS_AT_ONCE, _OVERHEAD_BITS = 2**22, 256
+"""Products of so many bits take a fraction of a second. Any operation costs as much as on a few words."""
+_SAMPLE = 64
 _PIECE = 64
 """So many digits are joined faster one by one than by FLINT's long products."""
 _FLOAT_BITS = 60
@@ -35,6 +37,33 @@ def zeros(size: int) -> Integers:
     return np.full(size, ZERO, object)
 
 
+def as_flint(values: Integers) -> Integers:
+    return np.fromiter(map(fmpz, values.tolist()), object, len(values))
+
+
+def longest(values: Integers) -> int:
+    """The bits of the longest numerator or denominator, judged from a sample of the nonzero values."""
+    nonzero = np.flatnonzero(values) if len(values) > _SAMPLE else np.arange(len(values))
+    return max((value.height_bits() for value in values[nonzero[:: 1 + len(nonzero) // _SAMPLE]]), default=0)
+
+
+def batches(positions: Positions, bits: int, tick: Callable[[], None]) -> Iterator[Positions]:
+    """The positions in parts with a tick before each, for arithmetic on numbers of this length."""
+    size = 1 + _BITS_AT_ONCE // (bits + _OVERHEAD_BITS)
+    for first in range(0, len(positions), size):
+        tick()
+        yield positions[first : first + size]
+
+
+def scaled(values: Integers, factor: fmpz, tick: Callable[[], None]) -> Integers:
+    """A copy of a mostly zero vector, times a factor."""
+    result = values.copy()
+    if factor != ONE:
+        for batch in batches(np.flatnonzero(values), factor.bit_length() + longest(values), tick):
+            result[batch] *= factor
+    return result
+
+
 def signs(values: Integers) -> NDArray[np.int8]:
     result = values.astype(bool).astype(np.int8)
     nonzero = np.flatnonzero(result)
@@ -46,13 +75,14 @@ def bit_lengths(values: Integers) -> Exponents:
     return np.fromiter(map(fmpz.bit_length, values), np.int64, len(values))
 
 
-def to_digits(values: Integers, base: int) -> tuple[Positions, Positions, Floats]:
+def to_digits(values: Integers, base: int, tick: Callable[[], None]) -> tuple[Positions, Positions, Floats]:
     """The nonzero digits, between -base/2 and base/2: which value each is of, its power, and the digit."""
     rest = integers(list(map(int, values)))
     owner = np.arange(len(values))
     owners, powers, digits = [], [], []
     power = 0
     while True:
+        tick()
         if rest.dtype == object and max(map(int.bit_length, rest), default=0) < _FLOAT_BITS:
             rest = rest.astype(np.int64)
         carried = (rest + base // 2) // base
@@ -68,12 +98,18 @@ def to_digits(values: Integers, base: int) -> tuple[Positions, Positions, Floats
 
 
 def digits_of(value: fmpz, base: int) -> Floats:
-    """All the digits of one integer, lowest first."""
-    digits, divisor, half = [], fmpz(base), base // 2
-    while value:
-        value, digit = divmod(value + half, divisor)
-        digits.append(int(digit) - half)
-    return np.array(digits, np.float64)
+    """All the digits of a positive integer, lowest first. The last may be zero."""
+    count = value.bit_length() // (base.bit_length() - 1) + 1
+    divisor, half = fmpz(base), base // 2
+
+    def plain(rest: fmpz, length: int) -> list[int]:
+        if length == 1:
+            return [int(rest)]
+        high, low = divmod(rest, divisor ** (length // 2))
+        return plain(low, length // 2) + plain(high, length - length // 2)
+
+    # Adding half the base to each digit makes them those of ordinary division.
+    return np.array(plain(value + (divisor**count - 1) // (divisor - 1) * half, count), np.float64) - half
 
 
 def from_digits(digits: NDArray[Any], base: int) -> Integers:
@@ -92,28 +128,17 @@ def lcm_of(values: Iterable[fmpz]) -> fmpz:
     return reduce(fmpz.lcm, set(values), ONE)
 
 
-def denominator_of(residue: fmpz, modulus: fmpz) -> fmpz | None:
-    """The q of a fraction p/q that has this residue, if p q is far smaller than the modulus.
-
-    Such a fraction shows as one huge quotient in Euclid's algorithm, however p and q share the length.
-    """
-    last_remainder, remainder = modulus, residue % modulus
-    last_factor, factor = ZERO, ONE
-    while remainder:
-        quotient, rest = divmod(last_remainder, remainder)
-        if quotient > _TELLING_QUOTIENT:
-            return factor
-        last_remainder, remainder = remainder, rest
-        last_factor, factor = factor, last_factor + quotient * factor
-    return factor if factor == ONE else None
-
-
 def split_quotients(numerators: Integers, denominator: fmpz) -> tuple[Floats, Exponents]:
     """Each quotient as a float and a power of two to multiply it by, which no range limits."""
     nonzero = np.flatnonzero(numerators)
     heads, shifts = np.zeros(len(numerators)), np.zeros(len(numerators), np.int64)
-    if len(nonzero):
-        heads[nonzero], shifts[nonzero] = zip(*map(_head_and_shift, numerators[nonzero]), strict=True)
+    values = numerators[nonzero].tolist()
+    if fmpq in set(map(type, values)):
+        heads[nonzero], shifts[nonzero] = zip(*map(_head_and_shift, values), strict=True)
+    else:
+        lengths = np.fromiter([value.bit_length() for value in values], np.int64, len(values))
+        shifts[nonzero] = cuts = np.maximum(lengths - _FLOAT_BITS, 0)
+        heads[nonzero] = list(map(int, map(rshift, values, cuts.tolist())))
     head, shift = _head_and_shift(denominator)
     mantissas, exponents = np.frexp(heads / head)
     return mantissas, exponents + shifts - shift

@@ -8,24 +8,29 @@ denominator. With the right-hand side multiplied by that, the digits end, and th
 import math
 import secrets
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from flint import fmpq, fmpz
+from numpy.typing import NDArray
 
 from deferlp.certificate._modular import PRIME_LIMIT, Factors
+from deferlp.certificate.clock import while_ticking
 from deferlp.certificate.integers import (
     ONE,
     Integers,
     Positions,
-    denominator_of,
+    batches,
     digits_of,
     from_digits,
     integers,
     lcm_of,
+    scaled,
     to_digits,
     zeros,
 )
+from deferlp.certificate.reconstruction import denominator_of
 from deferlp.fast.problem import Floats
 
 _PRIME_RANGE = 2**21
@@ -37,8 +42,9 @@ _WEIGHT_LIMIT = 64
 _FIRST_STEPS = 4
 _GROWTH = 1.4
 """Of the number of digits, between two attempts to find the denominator."""
-_WORK_BETWEEN_TICKS = 5e7
-_DIGITS_BETWEEN_TICKS = 200_000
+_QUICK_SIZE = 600
+"""Even a dense matrix of this size is factored in a fraction of a second."""
+_WORK_BETWEEN_TICKS = 2e7
 
 
 class TooLong(Exception):
@@ -80,12 +86,13 @@ class System:
         tick: Callable[[], None],
     ) -> None:
         rows, columns, values = entries
-        owner, power, digit = to_digits(values, base)
+        owner, power, digit = to_digits(values, base, tick)
         self.size, self.entries, self.base, self.tick = shape[0], entries, base, tick
         self.terms = terms = _Terms(rows[owner], columns[owner], power, digit)
         lowest = power == 0
         starts = np.searchsorted(terms.column[lowest], np.arange(shape[1] + 1)).astype(np.int32)
-        self.factors = Factors(starts, terms.row[lowest].astype(np.int32), digit[lowest], shape[0], base)
+        factor = partial(Factors, starts, terms.row[lowest].astype(np.int32), digit[lowest], shape[0], base)
+        self.factors = factor() if min(shape) <= _QUICK_SIZE else while_ticking(factor, tick)
 
     def solve(
         self, sides: Integers, transposed: bool = False, guess: fmpz = ONE, max_digits: float = math.inf
@@ -97,12 +104,12 @@ class System:
         if not sides.any():
             return Quotients(zeros(self.size), ONE)
         scale = lcm_of(side.denominator for side in sides if isinstance(side, fmpq))
-        whole_sides = integers([(side * scale).numerator for side in sides])
+        whole_sides = integers([side.numerator for side in scaled(sides, scale, self.tick)])
         lifting = _Lifting(self, whole_sides, transposed, max_digits)
         denominator = guess
         while (missing := lifting.run(denominator)) is not None:
             denominator *= missing
-        return _reduced(lifting.numerators(), denominator * scale)
+        return _reduced(lifting.numerators(), denominator * scale, self.tick)
 
 
 class _Lifting:
@@ -113,7 +120,7 @@ class _Lifting:
         row, column, power, digit = system.terms
         if transposed:
             row, column = column, row
-        side_row, side_power, side_digit = to_digits(sides, system.base)
+        side_row, side_power, side_digit = to_digits(sides, system.base, system.tick)
         row, power = np.concatenate([row, side_row]), np.concatenate([power, side_power])
         column = np.concatenate([column, np.full(len(side_row), system.size)])
         digit = np.concatenate([digit, -side_digit])
@@ -123,66 +130,81 @@ class _Lifting:
         self._known = row[~unknown], offset[~unknown], digit[~unknown]
         self._depth = int(power.max())
         self._batch = 1 + int(_WORK_BETWEEN_TICKS / (system.factors.entries + len(row)))
+        self._random = np.random.default_rng(0)
 
     def run(self, scale: fmpz) -> fmpz | None:
         """Lift until the digits end, or until they show a denominator, which is then returned."""
         system = self._system
         self._scale_digits = digits_of(scale, system.base)
-        self._digits = np.zeros((self._depth, system.size + 1))
+        self._digits: list[Floats] = []
+        self._draw_probes()
+        self._latest = np.zeros((self._depth, system.size + 1))
         self._carry = np.zeros(system.size, np.int64)
-        steps = len(self._scale_digits) + self._depth + _FIRST_STEPS
+        done, steps = 0, len(self._scale_digits) + self._depth + _FIRST_STEPS
         while True:
-            self._extend(steps)
-            if not self._carry.any() and not self._digits[len(self._digits) - self._depth :].any():
+            if steps * system.size > self._max_digits:
+                raise TooLong
+            for first in range(done, steps, self._batch):
+                self._lift(first, min(self._batch, steps - first))
+            if not self._carry.any() and not self._latest.any():
                 return None
-            if (missing := self._denominator()) is not None and missing != ONE:
+            if (missing := self._denominator(steps)) == ONE:
+                self._draw_probes()
+            elif missing is not None:
                 return missing
-            steps = int(steps * _GROWTH) + 1
+            done, steps = steps, int(steps * _GROWTH) + 1
 
-    def _extend(self, steps: int) -> None:
-        system, done = self._system, len(self._digits)
-        if steps * system.size > self._max_digits:
-            raise TooLong
-        digits = np.zeros((self._depth + steps, system.size + 1))
-        digits[:done] = self._digits
-        digits[self._depth :, -1][: len(self._scale_digits)] = self._scale_digits
-        self._digits = digits
-        for first in range(done, len(digits), self._batch):
-            system.tick()
-            batch = digits[: first + self._batch]
-            system.factors.lift(self._transposed, self._known, self._unknown, batch, first, self._carry)
+    def _draw_probes(self) -> None:
+        self._weights = self._random.integers(-_WEIGHT_LIMIT, _WEIGHT_LIMIT, (_PROBES, self._system.size))
+        self._probes: list[NDArray[np.int64]] = []
 
-    def _denominator(self) -> fmpz | None:
-        system, digits = self._system, self._digits[self._depth :, :-1]
-        weights = np.random.default_rng(len(digits)).integers(
-            -_WEIGHT_LIMIT, _WEIGHT_LIMIT, (_PROBES, system.size)
-        )
-        probes = np.einsum("sn,pn->sp", digits, weights, dtype=np.int64, casting="unsafe")
-        modulus = fmpz(system.base) ** len(digits)
-        denominator = ONE
-        for probe in from_digits(probes, system.base):
+    def _lift(self, first: int, count: int) -> None:
+        system, depth = self._system, self._depth
+        system.tick()
+        digits = np.zeros((depth + count, system.size + 1))
+        digits[:depth] = self._latest
+        of_scale = self._scale_digits[first : first + count]
+        digits[depth : depth + len(of_scale), -1] = of_scale
+        system.factors.lift(self._transposed, self._known, self._unknown, digits, depth, self._carry)
+        self._latest = digits[count:]
+        self._digits.append(digits[depth:, :-1])
+
+    def _denominator(self, steps: int) -> fmpz | None:
+        system = self._system
+        for digits in self._digits[len(self._probes) :]:
             system.tick()
-            if (factor := denominator_of(probe * denominator, modulus)) is None:
+            self._probes.append(np.einsum("sn,pn->sp", digits.astype(np.int64), self._weights))
+        modulus, denominator = fmpz(system.base) ** steps, ONE
+        for probe in np.concatenate(self._probes).T:
+            [residue] = from_digits(probe[:, None], system.base)
+            if (factor := denominator_of(residue * denominator, modulus, system.tick)) is None:
                 return None
             denominator *= factor
         return denominator
 
     def numerators(self) -> Integers:
-        system, digits = self._system, self._digits[self._depth :, :-1]
-        digits = digits[: np.flatnonzero(digits.any(axis=1))[-1] + 1]
-        nonzero = np.flatnonzero(digits.any(axis=0))
-        numerators = zeros(system.size)
-        width = 1 + _DIGITS_BETWEEN_TICKS // len(digits)
-        for first in range(0, len(nonzero), width):
+        system = self._system
+        is_nonzero, length, done = np.zeros(system.size, bool), 0, 0
+        for digits in self._digits:
             system.tick()
-            chosen = nonzero[first : first + width]
-            numerators[chosen] = from_digits(digits[:, chosen], system.base)
+            is_nonzero |= digits.any(axis=0)
+            if len(steps := np.flatnonzero(digits.any(axis=1))):
+                length = done + int(steps[-1]) + 1
+            done += len(digits)
+        numerators = zeros(system.size)
+        for chosen in batches(np.flatnonzero(is_nonzero), length * system.base.bit_length(), system.tick):
+            columns = np.concatenate([digits[:, chosen] for digits in self._digits])
+            numerators[chosen] = from_digits(columns[:length], system.base)
+        self._digits.clear()
         return numerators
 
 
-def _reduced(numerators: Integers, denominator: fmpz) -> Quotients:
-    common = denominator
-    for numerator in numerators:
+def _reduced(numerators: Integers, denominator: fmpz, tick: Callable[[], None]) -> Quotients:
+    common, nonzero = denominator, np.flatnonzero(numerators)
+    for numerator in numerators[nonzero]:
+        tick()
         if (common := common.gcd(numerator)) == ONE:
             return Quotients(numerators, denominator)
-    return Quotients(numerators // common, denominator // common)
+    for batch in batches(nonzero, denominator.bit_length(), tick):
+        numerators[batch] //= common
+    return Quotients(numerators, denominator // common)

@@ -3,11 +3,13 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache, partial
 
 import numpy as np
-from flint import fmpq
+from flint import fmpq, fmpz
 
 from deferlp.certificate.basis import Finding
+from deferlp.certificate.integers import ZERO, batches, longest
 from deferlp.certificate.lifting import Quotients
 from deferlp.certificate.program import Program
 from deferlp.certificate.proof import Proof
@@ -15,12 +17,15 @@ from deferlp.certificate.rationals import as_fraction
 from deferlp.model.lp import Model, parts_of
 from deferlp.model.numbers import meaning
 
+_SHORT_BITS = 1000
+"""Below this, Python's own gcd is the quickest way to a `Fraction`."""
 
-def named_proof(model: Model, program: Program, finding: Finding, tick: Callable[[], None]) -> Proof:
+
+def named_proof(model: Model, program: Program, finding: Finding) -> Proof:
     """By name and in the model's own sense. The largest entry of a ray is 1 or -1."""
     status, point, reduced_costs, ray, _ = finding
     columns, rows = slice(program.columns), slice(program.columns, None)
-    proof = Proof(status=status)
+    proof, tick = Proof(status=status), program.tick
     if ray is not None:
         names, entries = (model.row_names, ray[rows]) if point is None else (model.col_names, ray[columns])
         scaled = _by_name(names, Quotients(entries, max(abs(entries))), tick)
@@ -30,23 +35,31 @@ def named_proof(model: Model, program: Program, finding: Finding, tick: Callable
         proof = replace(proof, x=_by_name(model.col_names, x, tick))
     if point is not None and reduced_costs is not None:
         duals = Quotients(reduced_costs.numerators[rows], model.sign * reduced_costs.denominator)
-        objective = model.sign * _dot(
-            Quotients(program.cost.numerators[columns], program.cost.denominator), x
-        ) + meaning(parts_of(model).offset[0])
+        cost = Quotients(program.cost.numerators[columns], program.cost.denominator)
+        objective = model.sign * _dot(cost, x, tick) + meaning(parts_of(model).offset[0])
         proof = replace(proof, objective=objective, row_duals=_by_name(model.row_names, duals, tick))
     return proof
 
 
-def _dot(left: Quotients, right: Quotients) -> Fraction:
-    both = left.numerators.astype(bool) & right.numerators.astype(bool)
-    total = (left.numerators[both] * right.numerators[both]).sum()
+def _dot(left: Quotients, right: Quotients, tick: Callable[[], None]) -> Fraction:
+    both, total = np.flatnonzero(left.numerators.astype(bool) & right.numerators.astype(bool)), ZERO
+    for batch in batches(both, longest(right.numerators), tick):
+        for term in left.numerators[batch] * right.numerators[batch]:
+            tick()
+            total += term
     return as_fraction(fmpq(1, left.denominator * right.denominator) * total)
 
 
 def _by_name(names: Sequence[str], vector: Quotients, tick: Callable[[], None]) -> dict[str, Fraction]:
-    numerators, share = vector.numerators, fmpq(1) / vector.denominator
-    fractions = dict.fromkeys(names, Fraction(0))
-    for at in np.flatnonzero(numerators).tolist():
+    numerators, denominator = vector
+    fractions, nonzero = dict.fromkeys(names, Fraction(0)), np.flatnonzero(numerators)
+    is_short = denominator.height_bits() < _SHORT_BITS and isinstance(denominator, fmpz)
+    share, whole = fmpq(1) / denominator, cache(partial(Fraction, denominator=int(denominator.numerator)))
+    shared: dict[int, int] = {}
+    for at, numerator in zip(nonzero.tolist(), numerators[nonzero].tolist(), strict=True):
         tick()
-        fractions[names[at]] = as_fraction(share * numerators[at])
+        if is_short and isinstance(numerator, fmpz):
+            fractions[names[at]] = whole(int(numerator))
+        else:
+            fractions[names[at]] = as_fraction(share * numerator, shared)
     return fractions

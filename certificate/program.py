@@ -1,6 +1,7 @@
 """A model in integers."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise
@@ -9,14 +10,14 @@ from typing import TypeAlias
 import numpy as np
 from flint import fmpz
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
-from deferlp.certificate.integers import ZERO, Integers, Positions, integers, zeros
+from deferlp.certificate.integers import Integers, Positions, as_flint, batches, integers, longest, zeros
 from deferlp.certificate.lifting import Quotients
-from deferlp.model.exact import exact_numbers
+from deferlp.model.exact import Ratios
 from deferlp.model.lp import Model
 
 Mask: TypeAlias = NDArray[np.bool_]
-_Ratio: TypeAlias = tuple[int, int]
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,17 +39,18 @@ class Program:
     has_lower: Mask
     has_upper: Mask
     is_fixed: Mask
+    tick: Callable[[], None]
+    """Called now and then in long work."""
 
     @classmethod
-    def of(cls, model: Model) -> "Program":
+    def of(cls, model: Model, ratios: list[Ratios], tick: Callable[[], None]) -> "Program":
         rows, columns = model.shape
-        numbers = exact_numbers(model, lambda numerator, denominator: (numerator, denominator))
+        c, data, row_lower, row_upper, col_lower, col_upper, _ = ratios
         row_of = model.A.indices.astype(np.intp)
-        entries, row_scale = _clear_rows(numbers.data, row_of, rows)
-        cost, cost_denominator = _over_one_denominator([*numbers.c, *[None] * rows])
-        bounds, bound_denominator = _over_one_denominator(
-            numbers.col_lower + numbers.row_lower + numbers.col_upper + numbers.row_upper
-        )
+        entries, row_scale = _clear_rows(data, row_of, rows, tick)
+        cost, cost_denominator = _over_one_denominator([c], tick)
+        cost = np.concatenate([cost, zeros(rows)])
+        bounds, bound_denominator = _over_one_denominator([col_lower, row_lower, col_upper, row_upper], tick)
         lower, upper = np.split(bounds, 2)
         has_lower = np.isfinite(np.concatenate([model.col_lower, model.row_lower]))
         has_upper = np.isfinite(np.concatenate([model.col_upper, model.row_upper]))
@@ -64,6 +66,7 @@ class Program:
             has_lower,
             has_upper,
             has_lower & has_upper & (lower == upper),
+            tick,
         )
 
     @property
@@ -93,36 +96,42 @@ class Program:
     def _product(self, target: Positions, source: Positions, vector: Integers, wanted: Mask) -> Integers:
         used = np.flatnonzero(wanted[target] & vector.astype(bool)[source])
         sums = zeros(len(wanted))
-        for first in range(0, len(used), _PRODUCTS_AT_ONCE):
-            batch = used[first : first + _PRODUCTS_AT_ONCE]
+        for batch in batches(used, longest(vector), self.tick):
             np.add.at(sums, target[batch], self.entries[batch] * vector[source[batch]])
         return sums[wanted]
 
 
-_PRODUCTS_AT_ONCE = 4096
-"""Each may be thousands of digits long."""
-
-
-def _clear_rows(data: list[_Ratio], row_of: Positions, rows: int) -> tuple[Integers, Integers]:
+def _clear_rows(
+    data: Ratios, row_of: Positions, rows: int, tick: Callable[[], None]
+) -> tuple[Integers, Integers]:
     """The entries times their rows' least common denominators, and those denominators."""
-    numerators, denominators = integers([ratio[0] for ratio in data]), integers([ratio[1] for ratio in data])
-    fractional = np.flatnonzero(denominators != 1)
-    by_row = fractional[np.argsort(row_of[fractional])]
-    starts = np.searchsorted(row_of[by_row], np.arange(rows + 1)).tolist()
-    listed = denominators[by_row].tolist()
-    scale = integers([math.lcm(*listed[start:end]) for start, end in pairwise(starts)])
-    return _as_flint(numerators * (scale[row_of] // denominators)), _as_flint(scale)
+    denominators, denominator_of = _distinct(data.denominators.tolist())
+    occurs = np.ones(len(row_of), bool), (row_of, denominator_of[data.positions])
+    by_row = csr_array(occurs, (rows, max(len(denominators), 1)))
+    listed = denominators[by_row.indices].tolist()
+    tick()
+    scales, scale_of = _distinct([math.lcm(*listed[a:b]) for a, b in pairwise(by_row.indptr.tolist())])
+    pairs, pair_of = np.unique(data.positions * len(scales) + scale_of[row_of], return_inverse=True)
+    entries = zeros(len(pairs))
+    for batch in batches(np.arange(len(pairs)), 0, tick):
+        ratio, scale = np.divmod(pairs[batch], len(scales))
+        entries[batch] = as_flint(data.numerators[ratio] * (scales[scale] // data.denominators[ratio]))
+    return entries[pair_of], as_flint(scales)[scale_of]
 
 
-def _as_flint(values: Integers) -> Integers:
-    listed = values.tolist()
-    converted = {value: fmpz(value) for value in set(listed)}
-    return integers([converted[value] for value in listed])
+def _distinct(values: list[int]) -> tuple[Integers, Positions]:
+    """Each value once, and where in that array the given ones are."""
+    index = {value: at for at, value in enumerate(set(values))}
+    return integers(list(index)), np.fromiter(map(index.__getitem__, values), np.intp, len(values))
 
 
-def _over_one_denominator(ratios: list[_Ratio | None]) -> Quotients:
-    distinct = [ratio for ratio in set(ratios) if ratio is not None]
-    common = math.lcm(*{denominator for _, denominator in distinct})
-    scaled: dict[_Ratio | None, fmpz] = {ratio: fmpz(ratio[0] * (common // ratio[1])) for ratio in distinct}
-    scaled[None] = ZERO
-    return Quotients(integers([scaled[ratio] for ratio in ratios]), fmpz(common))
+def _over_one_denominator(parts: list[Ratios], tick: Callable[[], None]) -> Quotients:
+    """The parts one after another, with zero for infinity."""
+    common = math.lcm(*{denominator for part in parts for denominator in part.denominators.tolist()} - {0})
+    scaled = []
+    for numerators, denominators, positions in parts:
+        table = zeros(len(numerators))
+        for batch in batches(np.flatnonzero(denominators), common.bit_length(), tick):
+            table[batch] = as_flint(numerators[batch] * (integers([common]) // denominators[batch]))
+        scaled.append(table[positions])
+    return Quotients(np.concatenate(scaled), fmpz(common))

@@ -30,11 +30,13 @@ class _LowestTerms(NamedTuple):
 Rational.register(_LowestTerms)
 
 
-def as_fraction(value: Any) -> Fraction:
-    """A rational of gmpy2 or FLINT, which is in lowest terms already."""
+def as_fraction(value: Any, denominators: dict[int, int] | None = None) -> Fraction:
+    """A rational of gmpy2 or FLINT, which is in lowest terms already. Equal `denominators` share memory."""
     numerator, denominator = int(value.numerator), int(value.denominator)
     if denominator.bit_length() < _QUICK_GCD_BITS:
         return Fraction(numerator, denominator)
+    if denominators is not None:
+        denominator = denominators.setdefault(denominator, denominator)
     terms: Any = _LowestTerms(numerator, denominator)
     return Fraction(terms)
 

@@ -1,5 +1,6 @@
 """From a basis that float64 accepts to one that proves a verdict."""
 
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 
@@ -18,6 +19,12 @@ from deferlp.model.result import Status
 
 _PATIENCE = 6
 """Refinements in a row that may leave the violations no smaller. Few bases need more than one in all."""
+_SCOUTING_BITS = 200
+"""Enough to see a violation that comes of three roundings to float64, multiplied."""
+
+
+class _Long(Exception):
+    """The exact solution of the first basis would take long."""
 
 
 class Repair:
@@ -29,6 +36,7 @@ class Repair:
         self._refinement = Refinement(form, clock.count_pivots)
         self._exact: ExactBasis | None = None
         self._finding: Finding | None = None
+        self._is_hasty = False
 
     def rounded_findings(self, grid: Grid) -> Iterator[Finding]:
         """Points and duals on the grid that may be near enough to an optimum, at a rising cost."""
@@ -44,27 +52,42 @@ class Repair:
             yield grid.rounded(self._exact_basis())
 
     def exact_finding(self) -> Finding:
+        """A long solution is worth finding only for a basis that rounded solves cannot fault."""
+        if self._exact is None:
+            self._is_hasty = True
+            with suppress(_Long):
+                self._finding = _confirm(self._exact_basis(), self._ending, self._refinement)
+            self._is_hasty = False
+            if self._finding is None:
+                with suppress(IllConditioned):
+                    deque(self._refined(lambda: self._rounded_basis(_SCOUTING_BITS)), maxlen=0)
         if self._finding is None:
             *_, self._finding = (finding for _, finding in self._refined(self._exact_basis))
         return self._pivoted()
 
+    def _on_long(self, digits: int) -> None:
+        self._clock.expect(digits)
+        if self._is_hasty:
+            raise _Long
+
     def _pivoted(self) -> Finding:
         if self._finding is None:
+            basis = self._exact_basis()
             self._clock.begin(Stage.EXACT_PIVOTS)
-            self._finding = pivot_to_proof(self._exact_basis(), self._clock.count_pivots)
+            self._finding = pivot_to_proof(basis, self._clock.count_pivots)
             if self._finding.places is not None:
                 self._places = self._finding.places
         return self._finding
 
     def _rounded_basis(self, bits: int) -> Basis:
         self._clock.begin(Stage.PRECISE_SOLVE)
-        return RoundedBasis(self.program, self._places, self._clock.tick, self._form, bits)
+        return RoundedBasis(self.program, self._places, self._form, bits)
 
     def _exact_basis(self) -> ExactBasis:
+        self._clock.begin(Stage.EXACT_SOLVE)
         if self._exact is None or not np.array_equal(self._places, self._exact.places):
-            self._clock.begin(Stage.EXACT_SOLVE)
             self._exact = None  # the old solution may take much of the memory
-            self._exact = ExactBasis(self.program, self._places, self._clock.tick)
+            self._exact = ExactBasis(self.program, self._places, self._on_long)
         return self._exact
 
     def _refined(self, current: Callable[[], Basis]) -> Iterator[tuple[Basis, Finding | None]]:

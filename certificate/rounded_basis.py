@@ -17,10 +17,10 @@ from deferlp.certificate.integers import (
     Exponents,
     Integers,
     Positions,
+    as_flint,
+    batches,
     bit_lengths,
-    integers,
     split_quotients,
-    zeros,
 )
 from deferlp.certificate.lifting import Quotients
 from deferlp.certificate.program import Program
@@ -44,11 +44,9 @@ class RoundedBasis(Basis):
     What it finds is therefore likely, and no proof.
     """
 
-    def __init__(
-        self, program: Program, places: Places, tick: Callable[[], None], form: Form, bits: int
-    ) -> None:
-        super().__init__(program, places, tick)
-        self._simplex = Simplex(form, lambda pivots: tick())
+    def __init__(self, program: Program, places: Places, form: Form, bits: int) -> None:
+        super().__init__(program, places)
+        self._simplex = Simplex(form, lambda pivots: program.tick())
         self._simplex.start_at_basis(self.places)
         if not np.array_equal(self._simplex.places() == Place.BASIC, self.is_basic):
             raise IllConditioned
@@ -104,13 +102,13 @@ class RoundedBasis(Basis):
         """`solve` takes sides and gives unknowns, each in its own unit, a power of two."""
         equations, unknowns, values = entries
         least = int(units.min(initial=0))
-        spacing = integers([ONE << shift for shift in (units - least).tolist()])
-        values, denominator = values * spacing[unknowns], ONE << (self._bits - least)
-        residual, steps, last_size = sides * denominator, zeros(len(sides)), math.inf
-        while residual.any():
-            self.tick()
-            mantissas, exponents = split_quotients(residual, ONE)
-            exponents += least - side_units
+        spacing = (units - least).astype(object)
+        # Python's integers are quicker than FLINT's at this length, and NumPy converts them.
+        values, residual = _plain(values) << spacing[unknowns], _plain(sides)
+        steps, last_size, power = np.zeros(len(sides), object), math.inf, self._bits - least
+        while np.count_nonzero(residual):
+            mantissas, exponents = _split(residual)
+            exponents += power + least - side_units
             top = int(exponents[mantissas != 0].max())
             correction = solve(np.ldexp(mantissas, np.minimum(exponents - top, 0).astype(np.int32)))
             if not 0 < (largest := np.abs(correction).max()) < math.inf:
@@ -121,9 +119,24 @@ class RoundedBasis(Basis):
                 raise IllConditioned
             shift, last_size = max(size - _CORRECTION_BITS, 0), size
             whole = np.rint(np.ldexp(correction, top - shift)).astype(np.int64)
-            change, used = integers(list(map(fmpz, whole.tolist()))), np.flatnonzero(whole[unknowns])
-            sums = zeros(len(sides))
-            np.add.at(sums, equations[used], values[used] * change[unknowns[used]])
-            residual -= sums << shift
-            steps += change << shift
-        return Quotients(steps * spacing, denominator)
+            change, sums = whole.astype(object), np.zeros(len(sides), object)
+            for batch in batches(np.flatnonzero(whole[unknowns]), 0, self.program.tick):
+                np.add.at(sums, equations[batch], values[batch] * change[unknowns[batch]])
+            # The residual is kept without its factor 2**power, and so stays short.
+            residual = (
+                (residual << power - shift) - sums if shift <= power else residual - (sums << shift - power)
+            )
+            steps, power = steps + (change << shift), min(power, shift)
+        return Quotients(as_flint(steps << spacing), ONE << (self._bits - least))
+
+
+def _plain(values: Integers) -> Integers:
+    return np.fromiter(map(int, values.tolist()), object, len(values))
+
+
+def _split(values: Integers) -> tuple[Floats, Exponents]:
+    try:
+        mantissas, exponents = np.frexp(values.astype(np.float64))
+    except OverflowError:
+        return split_quotients(values, ONE)
+    return mantissas, exponents.astype(np.int64)

@@ -4,13 +4,15 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from functools import cached_property
 from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
+from gmpy2 import mpq
 
 from deferlp.certificate.basis import Finding
-from deferlp.certificate.checker import Distance, ProofError, check, read_distance
+from deferlp.certificate.checker import Checker, Distance, ProofError, read_distance
 from deferlp.certificate.clock import Clock, Progress, Stage
 from deferlp.certificate.comparison import ray_margin, with_remarks
 from deferlp.certificate.grid import Grid
@@ -23,6 +25,7 @@ from deferlp.fast.problem import Floats, Problem
 from deferlp.fast.simplex import Ending, Form, Place, Places, Simplex, conflicting_basis
 from deferlp.fast.solver import Options, solve
 from deferlp.model.errors import InputError, check_callback, quoted
+from deferlp.model.exact import as_rationals, ratios_of
 from deferlp.model.lp import Model, check_model, find_crossing
 from deferlp.model.result import BasisStatus, Result, Status
 
@@ -69,8 +72,7 @@ def search(
             if start.status == Status.INTERRUPTED:
                 raise KeyboardInterrupt
         with np.errstate(all="ignore"):
-            proof, places = _crossed_bounds(model, clock) or _search(model, start, distance, clock)
-        proof = with_remarks(model, proof, start)
+            proof, places = _Search(model, start, distance, clock).outcome()
     except TimeoutError:
         proof, places = Proof(status=Status.TIME_LIMIT), None
     except KeyboardInterrupt:
@@ -100,54 +102,62 @@ def _solve_in_float64(model: Model, clock: Clock) -> Result:
     return solve(model, Options(time_limit=clock.seconds_left, listener=lambda step: clock.tick()))
 
 
-def _crossed_bounds(model: Model, clock: Clock) -> Outcome | None:
-    if (crossing := find_crossing(model, exactly=True)) is None:
-        return None
-    row, column = (crossing.name, None) if crossing.kind == "row" else (None, crossing.name)
-    return Outcome(
-        _checked(model, Proof(status=Status.INFEASIBLE, crossed_row=row, crossed_column=column), clock)
-    )
+class _Search:
+    def __init__(self, model: Model, start: Result, within: Fraction | None, clock: Clock) -> None:
+        clock.begin(Stage.CROSSOVER)
+        self._model, self._start, self._within, self._clock = model, start, within, clock
+        self._ratios = ratios_of(model, clock.tick)
 
+    @cached_property
+    def _checker(self) -> Checker:
+        return Checker(self._model, as_rationals(self._ratios, mpq, self._clock.tick), self._clock.tick)
 
-def _search(model: Model, start: Result, within: Fraction | None, clock: Clock) -> Outcome:
-    clock.begin(Stage.CROSSOVER)
-    problem = Problem.of(model)
-    form = Form.of(problem)
-    places, ending = _basis_from_ray(problem, start, clock) or _basis_from_point(
-        form, model.sign, start, clock
-    )
-    program, grid = Program.of(model), Grid.of(problem, form, within) if within else None
-    repair = Repair(program, form, places, ending, clock)
-    outcome = _first_that_holds(model, repair, grid, clock)
-    if within and outcome.proof.status == Status.INFEASIBLE:
-        margin = ray_margin(model, outcome.proof)
-        if margin is not None and margin < _WIDENING * within:
-            places, ending = _basis_from_point(form, model.sign, start, clock)
-            repair = Repair(program.widened(_WIDENING * within), form, places, ending, clock)
+    def outcome(self) -> Outcome:
+        proof, places = self._crossed_bounds() or self._from_a_basis()
+        return Outcome(with_remarks(self._checker, proof, self._start), places)
+
+    def _crossed_bounds(self) -> Outcome | None:
+        if (crossing := find_crossing(self._model, exactly=True)) is None:
+            return None
+        row, column = (crossing.name, None) if crossing.kind == "row" else (None, crossing.name)
+        return Outcome(self._checked(Proof(status=Status.INFEASIBLE, crossed_row=row, crossed_column=column)))
+
+    def _from_a_basis(self) -> Outcome:
+        model, start, within, clock = self._model, self._start, self._within, self._clock
+        problem = Problem.of(model)
+        form = Form.of(problem)
+        basis = _basis_from_ray(problem, start, clock) or _basis_from_point(form, model.sign, start, clock)
+        program = Program.of(model, self._ratios, clock.tick)
+        repair = Repair(program, form, *basis, clock)
+        if within is None:
+            return self._proved(program, repair.exact_finding())
+        grid = Grid.of(problem, form, within)
+        outcome = self._first_that_holds(repair, grid)
+        margin = ray_margin(self._checker, outcome.proof)
+        if outcome.proof.status == Status.INFEASIBLE and margin is not None and margin < _WIDENING * within:
+            basis = _basis_from_point(form, model.sign, start, clock)
+            repair = Repair(program.widened(_WIDENING * within), form, *basis, clock)
             # A proof of unboundedness fails the check, as its point is not feasible for the model itself.
             with suppress(ProofError):
-                return _first_that_holds(model, repair, grid, clock)
-    return outcome
+                return self._first_that_holds(repair, grid)
+        return outcome
 
-
-def _first_that_holds(model: Model, repair: Repair, grid: Grid | None, clock: Clock) -> Outcome:
-    def outcome(finding: Finding) -> Outcome:
-        proof = named_proof(model, repair.program, finding, clock.tick)
-        if grid is not None and proof.status == Status.OPTIMAL:
-            proof = replace(proof, within=grid.within)
-        return Outcome(_checked(model, proof, clock), finding.places)
-
-    if grid is not None:
+    def _first_that_holds(self, repair: Repair, grid: Grid) -> Outcome:
         for finding in repair.rounded_findings(grid):
             with suppress(ProofError):
-                return outcome(finding)
-    return outcome(repair.exact_finding())
+                return self._proved(repair.program, finding)
+        return self._proved(repair.program, repair.exact_finding())
 
+    def _proved(self, program: Program, finding: Finding) -> Outcome:
+        self._clock.begin(Stage.CHECK)
+        proof = named_proof(self._model, program, finding)
+        if proof.status == Status.OPTIMAL:
+            proof = replace(proof, within=self._within)
+        return Outcome(self._checked(proof), finding.places)
 
-def _checked(model: Model, proof: Proof, clock: Clock) -> Proof:
-    clock.begin(Stage.CHECK)
-    bound = check(model, proof, proof.within, clock.tick)
-    return proof if bound is None else replace(proof, bound=as_fraction(bound))
+    def _checked(self, proof: Proof) -> Proof:
+        bound = self._checker.check(proof, self._within)
+        return proof if bound is None else replace(proof, bound=as_fraction(bound))
 
 
 def _basis_from_ray(problem: Problem, start: Result, clock: Clock) -> tuple[Places, Ending] | None:

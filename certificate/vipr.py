@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from gmpy2 import mpq
 
+from deferlp.certificate.checker import Checker
 from deferlp.certificate.conflict import conflicting_conditions, leaning_conditions, shortfall
 from deferlp.certificate.proof import Proof
 from deferlp.model.errors import InputError
@@ -50,13 +51,14 @@ def to_vipr(model: Model, proof: Proof) -> str:
     constraints = bounds + _rows(model, numbers) or [_Constraint("always", "G", 0, [], [])]
     *labels, conclusion = _distinct([*(constraint.name for constraint in constraints), "conclusion"])
     index = {bound: at for at, constraint in enumerate(constraints) for bound in constraint.bounds}
+    checker = Checker(model, numbers)
     if proof.status == Status.INFEASIBLE:
-        conditions = conflicting_conditions(model, proof)
+        conditions = conflicting_conditions(checker, proof)
         sign, multipliers, claim = 1, [], f"G {shortfall(conditions)} 0"
         goal = ["RTP infeas", "SOL 0"]
     else:
         conditions, optimum = (
-            leaning_conditions(model, proof.row_duals, with_costs=True),
+            leaning_conditions(checker, proof.row_duals, with_costs=True),
             mpq(proof.objective),
         )
         sign, claim = model.sign, f"{'G' if model.sense == 'min' else 'L'} {optimum} OBJ"

@@ -1,17 +1,24 @@
 """A model's numbers as rationals."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Generic, TypeVar, overload
+from typing import Any, Generic, NamedTuple, TypeVar, overload
 
 import numpy as np
+from numpy.typing import NDArray
 
 from deferlp.model.lp import Model, parts_of
-from deferlp.model.numbers import Numbers, ratio_of
+from deferlp.model.numbers import Number, Numbers, ratio_of
 
 Rational = TypeVar("Rational")
+
+_FEW, _BATCH = 16, 2**15
+"""So few numbers are quickest one by one, and so many take a tenth of a second at most."""
+_POWERS = np.array([10**places for places in range(60)], object)
+_FLOAT_POWERS = _POWERS[:23].astype(np.float64)
+"""Those that float64 holds exactly."""
 
 
 @dataclass(frozen=True)
@@ -28,22 +35,100 @@ class ExactNumbers(Generic[Rational]):
     offset: Rational
 
 
+class Ratios(NamedTuple):
+    """Numbers as positions in a table of ratios, which need not be in lowest terms. Infinity is 0/0."""
+
+    numerators: NDArray[np.object_]
+    denominators: NDArray[np.object_]
+    positions: NDArray[np.intp]
+
+
 @overload
 def exact_numbers(model: Model) -> ExactNumbers[Fraction]: ...
 @overload
 def exact_numbers(model: Model, rational: Callable[[int, int], Rational]) -> ExactNumbers[Rational]: ...
 def exact_numbers(model: Model, rational: Callable[[int, int], Any] = Fraction) -> ExactNumbers[Any]:
     """Every number as `rational(numerator, denominator)`: a `Fraction`, a `gmpy2.mpq` or a `flint.fmpq`."""
-    c, data, row_lower, row_upper, col_lower, col_upper, offset = (
-        _convert(part, rational) for part in parts_of(model)
-    )
+    return as_rationals(ratios_of(model), rational)
+
+
+def ratios_of(model: Model, tick: Callable[[], None] = lambda: None) -> list[Ratios]:
+    """In the order of `Parts`. `tick` is called now and then."""
+    return [_ratios(part, tick) for part in parts_of(model)]
+
+
+def as_rationals(
+    parts: list[Ratios], rational: Callable[[int, int], Rational], tick: Callable[[], None] = lambda: None
+) -> ExactNumbers[Rational]:
+    def converted(ratios: Ratios) -> list[Any]:
+        table = np.full(len(ratios.numerators), None)
+        for some in _batches(np.flatnonzero(ratios.denominators), tick):
+            made = map(rational, ratios.numerators[some].tolist(), ratios.denominators[some].tolist())
+            table[some] = np.fromiter(made, object, len(some))
+        return list(table[ratios.positions].tolist())
+
+    c, data, row_lower, row_upper, col_lower, col_upper, offset = map(converted, parts)
     return ExactNumbers(c, data, row_lower, row_upper, col_lower, col_upper, offset[0])
 
 
-def _convert(numbers: Numbers, rational: Callable[[int, int], Any]) -> list[Any]:
-    distinct, positions = np.unique(numbers.floats, return_inverse=True)
-    converted = (None if math.isinf(value) else rational(*ratio_of(value)) for value in distinct.tolist())
-    values: list[Any] = np.fromiter(converted, dtype=object, count=len(distinct))[positions].tolist()
-    for index, value in numbers.exceptions.items():
-        values[index] = rational(value.numerator, value.denominator)
-    return values
+def _batches(indices: NDArray[np.intp], tick: Callable[[], None]) -> Iterator[NDArray[np.intp]]:
+    for first in range(0, len(indices), _BATCH):
+        tick()
+        yield indices[first : first + _BATCH]
+
+
+def _ratios(numbers: Numbers, tick: Callable[[], None]) -> Ratios:
+    if len(numbers) <= _FEW:
+        pairs = np.array([_ratio(numbers[index]) for index in range(len(numbers))], object).reshape(-1, 2)
+        return Ratios(pairs[:, 0], pairs[:, 1], np.arange(len(numbers)))
+    floats, positions = np.unique(numbers.floats, return_inverse=True)
+    # One entry for each float, with the numbers of one of its occurrences. Those that differ get their own.
+    sources = np.empty(len(floats), np.intp)
+    sources[positions] = np.arange(len(positions))
+    differs = np.zeros(len(positions), bool)
+    for part in numbers.digits, numbers.originals:
+        if part is not None:
+            differs |= part != part[sources[positions]]
+    positions[differs] = len(sources) + np.arange(differs.sum())
+    table = numbers.take(np.concatenate([sources, np.flatnonzero(differs)]))
+    numerators, denominators = np.zeros((2, len(table)), object)
+    for some in _batches(np.arange(len(table)), tick):
+        numerators[some], denominators[some] = _terms(table.take(some))
+    return Ratios(numerators, denominators, positions)
+
+
+def _ratio(value: Number) -> tuple[int, int]:
+    if isinstance(value, Fraction):
+        return value.numerator, value.denominator
+    return (0, 0) if math.isinf(value) else ratio_of(value)
+
+
+def _terms(numbers: Numbers) -> tuple[NDArray[np.object_], NDArray[np.object_]]:
+    """Decimals of an ordinary size all at once, and the rest one by one.
+
+    At most one decimal of 15 digits rounds to a given float, so if one does, it equals the shortest.
+    """
+    sizes = np.abs(numbers.floats)
+    sizes[~np.isfinite(sizes) | (sizes == 0)] = np.nan
+    places = 14 - np.floor(np.log10(sizes))
+    powers = _FLOAT_POWERS[np.clip(np.nan_to_num(places), 0, len(_FLOAT_POWERS) - 1).astype(np.intp)]
+    rounded = np.rint(sizes * powers)
+    is_known = (rounded < 1e15) & (rounded / powers == sizes) & (places < len(_FLOAT_POWERS))
+    digits = np.where(is_known, rounded, 1).astype(np.uint64)
+    if numbers.digits is not None:
+        is_long = numbers.digits != 0
+        digits[is_long], is_known[is_long] = numbers.digits[is_long], True
+        places[is_long] = np.rint(np.log10(digits[is_long]) - np.log10(sizes[is_long]))
+    is_known &= (places >= 0) & (places < len(_POWERS))
+    if numbers.originals is not None:
+        is_known &= ~numbers.originals.astype(bool)
+    known_places = np.where(is_known, places, 0).astype(np.intp)
+    common = np.gcd(digits, np.uint64(10) ** np.minimum(known_places, 19).astype(np.uint64))
+    numerators, denominators = (
+        (digits // common).astype(object),
+        _POWERS[known_places] // common.astype(object),
+    )
+    numerators[numbers.floats < 0] *= -1
+    for index in np.flatnonzero(~is_known).tolist():
+        numerators[index], denominators[index] = _ratio(numbers[index])
+    return numerators, denominators

@@ -11,6 +11,7 @@ from deferlp._cli import options
 from deferlp._cli.options import PATH
 from deferlp._cli.terminal import finish, note, progress
 from deferlp.model.errors import InputError
+from deferlp.model.exact import exact_numbers
 from deferlp.model.lp import Model
 from deferlp.model.output import write_atomically
 from deferlp.model.rationals import format_rational
@@ -90,6 +91,8 @@ def verify(
 
     The check is exact, and does not trust the solver.
     """
+    from gmpy2 import mpq
+
     from deferlp.certificate import checker
     from deferlp.certificate.proof import Proof
     from deferlp.certificate.rationals import as_fraction
@@ -97,7 +100,7 @@ def verify(
     distance = checker.read_distance(within)
     model, proof = options.read_model(file, relax, maximize), Proof.load(certificate)
     try:
-        bound = checker.check(model, proof, distance)
+        bound = checker.Checker(model, exact_numbers(model, mpq)).check(proof, distance)
     except checker.ProofError as error:
         finish({"valid": False, "reason": str(error)} if as_json else f"invalid: {error}", success=False)
     if bound is not None:
@@ -112,13 +115,16 @@ def verify(
 def _watch(model: Model, within: Fraction | None, time_limit: float | None, quiet: bool) -> "Proof":
     from deferlp.certificate import search
 
-    stages: set[str] = set()
+    noted: set[str] = set()
     with progress(not quiet, "pivots") as bar:
 
         def listen(now: "Progress") -> None:
-            if now.stage not in stages:
-                stages.add(now.stage)
+            if now.stage not in noted:
+                noted.add(now.stage)
                 bar.note(f"{now.seconds:7.2f} s  {now.stage}")
+            if now.digits and (size := f"the exact answer may have {now.digits:.0e} digits") not in noted:
+                noted.add(size)
+                bar.note(f"{now.seconds:7.2f} s  {size}")
             bar.show(now.pivots, now.stage)
 
         return search.certify(model, within=within, time_limit=time_limit, callback=None if quiet else listen)

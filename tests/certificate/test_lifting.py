@@ -6,8 +6,9 @@ from flint import fmpq, fmpz, fmpz_mat
 
 from deferlp.certificate import lifting
 from deferlp.certificate.blocks import Blocks
-from deferlp.certificate.integers import denominator_of, from_digits, integers, split_quotients, to_digits
+from deferlp.certificate.integers import digits_of, from_digits, integers, split_quotients, to_digits
 from deferlp.certificate.lifting import System
+from deferlp.certificate.reconstruction import denominator_of
 
 PRIME = 2**40 - 87
 
@@ -68,17 +69,32 @@ def test_the_rank_is_exact():
 
 def test_digits_round_trip():
     values = integers([fmpz(value) for value in (0, 1, -1, 2**43, -(2**59), 2**60, 3**900, -(7**333))])
-    owner, power, digit = to_digits(values, PRIME)
+    owner, power, digit = to_digits(values, PRIME, lambda: None)
     digits = np.zeros((power.max() + 1, len(values)))
     digits[power, owner] = digit
     assert abs(digit).max() <= PRIME // 2
     assert list(from_digits(digits, PRIME)) == list(values)
+    for value in abs(values[1:]):
+        assert list(from_digits(digits_of(value, PRIME)[:, None], PRIME)) == [value]
 
 
 @pytest.mark.parametrize(("numerator", "denominator"), [(1, 3**200), (-(5**130), 7), (2**150, 3**99), (0, 1)])
 def test_a_denominator_is_found_however_the_length_is_shared(numerator, denominator):
     modulus = PRIME**10
-    assert denominator_of(fmpz(numerator * pow(denominator, -1, modulus)), fmpz(modulus)) == denominator
+    residue = fmpz(numerator * pow(denominator, -1, modulus))
+    assert denominator_of(residue, fmpz(modulus), lambda: None) == denominator
+
+
+@pytest.mark.parametrize("steps", [26, 60, 500])
+def test_a_long_denominator_is_found_exactly_when_the_modulus_shows_it(steps):
+    draw, modulus = random.Random(steps), PRIME**steps
+    for _ in range(20):
+        room = modulus.bit_length() - 45
+        length = draw.randint(1, room - 1)
+        fraction = fmpq(draw.choice([-1, 1]) * draw.getrandbits(room - length), draw.getrandbits(length) + 1)
+        residue = fraction.p * pow(int(fraction.q), -1, modulus)
+        assert denominator_of(residue, fmpz(modulus), lambda: None) == fraction.q
+    assert denominator_of(fmpz(draw.randrange(modulus)), fmpz(modulus), lambda: None) is None
 
 
 def test_quotients_past_the_range_of_float64_keep_their_size():

@@ -1,0 +1,39 @@
+"""Whether an exact solution fits in memory, from the bits of all its numerators.
+
+This is asked beforehand, because FLINT and GMP end the process when they cannot allocate.
+"""
+
+import math
+
+from deferlp.fast.machine import TooLarge, memory
+
+_COPIES = 6
+"""Of the numerators at the peak: in the basis, with denominators in the proof, with sums in the checker."""
+_LIFTING_SHARE = 0.6
+"""Of the memory, for the digits that the lifting keeps in float64."""
+
+
+def answer_digits(bits: float) -> int:
+    """The decimal digits of the numerators and the denominators."""
+    return round(2 * bits * math.log10(2))
+
+
+def fits(bits: float) -> bool:
+    return _COPIES * bits / 8 <= memory()
+
+
+def require_room(bits: float) -> None:
+    if not fits(bits):
+        raise too_large(bits)
+
+
+def most_lifted_digits() -> float:
+    return _LIFTING_SHARE * memory() / 8
+
+
+def too_large(bits: float) -> TooLarge:
+    return TooLarge(
+        f"model: its exact answer would have about {answer_digits(bits):.1e} digits, too many for the "
+        f"{memory() / 2**30:,.1f} GiB that this process can have. A proof within a distance is short: "
+        'pass within="1e-40" (--within 1e-40)'
+    )

@@ -1,0 +1,62 @@
+import threading
+from itertools import count
+
+import numpy as np
+import pytest
+
+from deferlp import Model, Proof, certify, solve
+from deferlp.certificate import clock, exact_basis, size
+from deferlp.certificate.clock import Stage, while_ticking
+from deferlp.model.result import Status
+
+RANDOM = np.random.default_rng(0)
+DENSE = Model(RANDOM.random(30), RANDOM.random((30, 30)) + 30 * np.eye(30), 9, 9)
+
+
+@pytest.fixture
+def all_solutions_are_long(monkeypatch):
+    monkeypatch.setattr(exact_basis, "_COMMON_DIGITS", -1e9)
+
+
+@pytest.mark.usefixtures("all_solutions_are_long")
+def test_the_size_of_a_long_answer_is_shown_before_it_is_sought():
+    reports = []
+    proof = certify(DENSE, callback=reports.append)
+    digits = sum(len(str(value)) for value in proof.x.values())
+    stage, _, _ = first = next(report for report in reports if report.digits)
+    assert stage == Stage.EXACT_SOLVE
+    assert first.digits == pytest.approx(digits, rel=0.2)
+
+
+@pytest.mark.usefixtures("all_solutions_are_long")
+def test_an_answer_that_cannot_fit_is_refused_and_one_within_a_distance_is_not(monkeypatch):
+    monkeypatch.setattr(size, "memory", lambda: 10_000)
+    with pytest.raises(MemoryError, match=r"about 3\.\de\+04 digits.*within="):
+        certify(DENSE)
+    assert certify(DENSE, within="1e-40").status == Status.OPTIMAL
+
+
+@pytest.mark.parametrize("within", [None, "1e-40"])
+def test_time_can_run_out_at_any_tick_up_to_the_end_of_the_check(within, monkeypatch):
+    """Each look at the clock takes a second here."""
+    start, reports = solve(DENSE), []
+    monkeypatch.setattr(clock, "perf_counter", count().__next__)
+    certify(DENSE, start=start, within=within, callback=reports.append)
+    assert sum(report.stage == Stage.CHECK for report in reports) > 30
+    for report in reports[:: len(reports) // 12]:
+        proof = certify(DENSE, start=start, within=within, time_limit=report.seconds)
+        assert proof == Proof(status=Status.TIME_LIMIT)
+        assert proof.seconds <= report.seconds + 1
+
+
+def test_a_kernel_that_cannot_stop_is_not_waited_for():
+    def tick():
+        raise TimeoutError
+
+    release = threading.Event()
+    with pytest.raises(TimeoutError):
+        while_ticking(release.wait, tick)
+    release.set()
+    assert while_ticking(lambda: 7, lambda: None) == 7
+    with pytest.raises(ZeroDivisionError):
+        while_ticking(lambda: 1 / 0, lambda: None)
