@@ -33,5 +33,6 @@ def _refuse_above(limit: int, count: int, what: str) -> None:
     if count > limit:
         raise InputError(
             f"the model is too large for the arbitrary-precision reference: it has {count:,} {what}, and the"
-            f" limit is {limit:,}. `certify` gives the exact optimum of large models, to any number of digits"
+            f" limit is {limit:,}. For high precision at any size, use `certify` with `within`, as in"
+            ' certify(model, within="1e-40") or deferlp certify FILE --within 1e-40'
         )

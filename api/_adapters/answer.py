@@ -18,13 +18,14 @@ from deferlp.model.numbers import Floats
 from deferlp.model.result import Residuals, Result, Status
 
 if TYPE_CHECKING:
+    from deferlp.certificate.checker import Distance
     from deferlp.certificate.proof import Proof
 
 OPTIONS = tuple(name for name in inspect.signature(solve).parameters if name not in ("model", "digits"))
 """What an adapter passes on to `solve`. The other packages take floats, so more digits would be lost."""
 _WHY_THEY_DIFFER = (
-    "The exact answer is returned. It takes each float as the decimal that it prints as, and allows no "
-    "tolerance, so rounding in the data can decide it: three shares of 1/3 in float64 do not add up to 1."
+    "The proof's answer is returned. A proof takes each float as the decimal that it prints as, and has no "
+    "tolerance but `within`, so rounding in the data can decide it: three times the float 1/3 is not 1."
 )
 
 
@@ -35,17 +36,26 @@ class Answer(NamedTuple):
     result: Result
     """With a proof, its verdict and its numbers, rounded."""
     proof: "Proof | None"
-    """Set by `exact=True`, unless a limit came first. `deferlp.verify(model, proof)` checks it."""
+    """Set by `exact=True` or `within`, unless a limit came first. `deferlp.verify` checks it."""
 
 
 def check_options(options: Mapping[str, Any]) -> None:
     for name in options:
         if name not in OPTIONS:
-            raise InputError(f"deferlp has no option {quoted(name)}; it takes exact, {', '.join(OPTIONS)}")
+            raise InputError(
+                f"deferlp has no option {quoted(name)}; it takes exact, within, {', '.join(OPTIONS)}"
+            )
 
 
-def answer(model: Model, options: Mapping[str, Any], *, exact: bool, verbose: bool) -> Answer:
+def answer(
+    model: Model, options: Mapping[str, Any], *, exact: bool, within: "Distance | None", verbose: bool
+) -> Answer:
+    """`within` asks for a proof within that distance, whatever `exact` is."""
     check_options(options)
+    if within is not None:
+        from deferlp.certificate.checker import read_distance
+
+        exact, within = True, read_distance(within)
     result = solve(model, **_with_log(options) if verbose else options)
     proof = None
     if exact and result.status not in (Status.TIME_LIMIT, Status.ITERATION_LIMIT, Status.INTERRUPTED):
@@ -53,7 +63,10 @@ def answer(model: Model, options: Mapping[str, Any], *, exact: bool, verbose: bo
 
         limit = options.get("time_limit")
         found = certify(
-            model, start=result, time_limit=None if limit is None else max(0, limit - result.seconds)
+            model,
+            within=within,
+            start=result,
+            time_limit=None if limit is None else max(0, limit - result.seconds),
         )
         result = replace(result, status=found.status, seconds=result.seconds + found.seconds)
         if found.status.is_verdict:
@@ -98,13 +111,14 @@ def _rounded(model: Model, result: Result, proof: "Proof") -> Result:
     if proof.status == Status.INFEASIBLE:
         return result
     x, duals = floats(proof.x, model.col_names), floats(proof.row_duals, model.row_names)
+    distance = float(proof.within or 0)
     return replace(
         result,
         objective=result.objective if proof.objective is None else float(proof.objective),
         x=x,
         row_duals=duals,
         reduced_costs=model.c - model.A.T @ duals,
-        residuals=result.residuals if proof.objective is None else Residuals(0.0, 0.0, 0.0),
+        residuals=result.residuals if proof.objective is None else Residuals(distance, distance, distance),
         row_basis=None,
         col_basis=None,
     )

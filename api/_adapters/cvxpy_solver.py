@@ -1,7 +1,7 @@
 """`deferlp.CvxpySolver`. This module loads CVXPY."""
 
 import re
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from cvxpy import settings, version
@@ -13,6 +13,9 @@ from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 from deferlp._adapters.answer import Answer, answer, check_options
 from deferlp.model.lp import Model
 from deferlp.model.result import Status, Vector
+
+if TYPE_CHECKING:
+    from deferlp.certificate.checker import Distance
 
 _OLDEST = (1, 7, 1)
 """An older CVXPY can drop the variables' bounds on their way to a solver that asks for them."""
@@ -33,13 +36,13 @@ _OWN_OPTIONS = ("use_quad_obj",)
 class CvxpySolver(ConicSolver):
     """For `problem.solve(solver=deferlp.CvxpySolver())`.
 
-    `exact=True` and the options of `deferlp.solve` go here or to `problem.solve`. Afterwards
+    `exact=True`, `within` and the options of `deferlp.solve` go here or to `problem.solve`. Afterwards
     `problem.solver_stats.extra_stats` has the `model`, the `result` and the `proof`.
     """
 
     BOUNDED_VARIABLES = True
 
-    def __init__(self, *, exact: bool = False, **options: Any) -> None:
+    def __init__(self, *, exact: bool = False, within: "Distance | None" = None, **options: Any) -> None:
         if tuple(map(int, re.findall(r"\d+", version.version)[:3])) < _OLDEST:
             raise SolverError(
                 f"deferlp needs CVXPY {'.'.join(map(str, _OLDEST))} or later: "
@@ -47,7 +50,7 @@ class CvxpySolver(ConicSolver):
             )
         super().__init__()
         check_options(options)
-        self.options = options | {"exact": exact}
+        self.options = options | {"exact": exact, "within": within}
 
     def name(self) -> str:
         return "DEFERLP"
@@ -92,8 +95,8 @@ class CvxpySolver(ConicSolver):
         options = {
             name: value for name, value in (self.options | solver_opts).items() if name not in _OWN_OPTIONS
         }
-        exact = options.pop("exact")
-        return answer(model, options, exact=exact, verbose=verbose)
+        exact, within = options.pop("exact"), options.pop("within")
+        return answer(model, options, exact=exact, within=within, verbose=verbose)
 
     def invert(self, solution: Answer, inverse_data: Any) -> Solution:
         result = solution.result

@@ -3,7 +3,7 @@
 import sys
 import warnings
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +18,9 @@ from deferlp.model.errors import InputError, check_callback
 from deferlp.model.lp import Model
 from deferlp.model.numbers import Numbers
 from deferlp.model.result import Status
+
+if TYPE_CHECKING:
+    from deferlp.certificate.checker import Distance
 
 _SCIPY_METHODS = ("highs", "highs-ds", "highs-ipm", "interior-point", "revised simplex", "simplex")
 _TOLERANCES = (
@@ -53,6 +56,7 @@ def linprog(
     integrality: Any = None,
     *,
     exact: bool = False,
+    within: "Distance | None" = None,
 ) -> Any:
     """Minimise c·x with A_ub·x ≤ b_ub, A_eq·x = b_eq and x within `bounds`, as `scipy.optimize.linprog` does.
 
@@ -60,7 +64,8 @@ def linprog(
     `options` takes `maxiter`, `time_limit`, `presolve`, `disp`, the tolerances, `threads` and `vertex`.
 
     With `exact=True` the verdict is proved. The `OptimizeResult` then also has `exact_fun` and `exact_x` as
-    fractions, and the `certificate` for its `model`.
+    fractions, and the `certificate` for its `model`. With `within`, an optimum is proved only within that
+    distance, as by `certify`, and the field `within` says so.
     """
     if integrality is not None and np.any(integrality):
         raise InputError("integrality: deferlp solves linear programs only; leave it out for the relaxation")
@@ -69,8 +74,9 @@ def linprog(
     model, inequalities = _model(c, A_ub, b_ub, A_eq, b_eq, bounds)
     given = {name: value for name, value in (options or {}).items() if value is not None}
     verbose, settings = bool(given.pop("disp", False)), _settings(given, method, callback)
-    found = answer(model, {"vertex": not exact} | settings, exact=exact, verbose=verbose)
-    return _Fields(_fields(found, inequalities) | (_exact_fields(found) if exact else {}))
+    proving = exact or within is not None
+    found = answer(model, {"vertex": not proving} | settings, exact=exact, within=within, verbose=verbose)
+    return _Fields(_fields(found, inequalities) | (_exact_fields(found) if proving else {}))
 
 
 def _settings(
@@ -187,6 +193,7 @@ def _exact_fields(found: Answer) -> dict[str, Any]:
     return {
         "exact_fun": optimum,
         "exact_x": None if proof is None or optimum is None else [proof.x[name] for name in model.col_names],
+        "within": None if proof is None else proof.within,
         "certificate": proof,
         "model": model,
     }

@@ -1,7 +1,7 @@
 """`deferlp.PulpSolver`, for PuLP 3 and 4. This module loads PuLP."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pulp
@@ -10,6 +10,9 @@ from deferlp._adapters.answer import Answer, answer, check_options
 from deferlp.model.arrays import Entries, as_vector
 from deferlp.model.lp import Model
 from deferlp.model.result import Status
+
+if TYPE_CHECKING:
+    from deferlp.certificate.checker import Distance
 
 _STATUSES = {
     Status.OPTIMAL: "Optimal",
@@ -30,9 +33,9 @@ _PLACEHOLDER = "__dummy"
 class PulpSolver(pulp.LpSolver):  # type: ignore[misc]
     """For `problem.solve(deferlp.PulpSolver())`.
 
-    It takes PuLP's `msg`, `timeLimit` and `mip`, `exact=True`, and the options of `deferlp.solve`. With
-    `mip=False`, integer variables are continuous. Afterwards `problem.solverModel` has the `model`, the
-    `result` and the `proof`.
+    It takes PuLP's `msg`, `timeLimit` and `mip`, `exact=True`, `within`, and the options of `deferlp.solve`.
+    With `mip=False`, integer variables are continuous. Afterwards `problem.solverModel` has the `model`,
+    the `result` and the `proof`.
     """
 
     name = "DEFERLP"
@@ -44,10 +47,11 @@ class PulpSolver(pulp.LpSolver):  # type: ignore[misc]
         timeLimit: float | None = None,
         *,
         exact: bool = False,
+        within: "Distance | None" = None,
         **options: Any,
     ) -> None:
         check_options(options)
-        super().__init__(mip=mip, msg=msg, timeLimit=timeLimit, exact=exact, **options)
+        super().__init__(mip=mip, msg=msg, timeLimit=timeLimit, exact=exact, within=within, **options)
 
     def available(self) -> bool:
         return True
@@ -66,8 +70,9 @@ class PulpSolver(pulp.LpSolver):  # type: ignore[misc]
             )
         lp.checkDuplicateVars()
         options = {"time_limit": self.timeLimit} | self.optionsDict | given
-        exact = options.pop("exact")
-        found = answer(_model(lp), {"vertex": not exact} | options, exact=exact, verbose=self.msg)
+        exact, within = options.pop("exact"), options.pop("within", None)
+        options.setdefault("vertex", not exact and within is None)
+        found = answer(_model(lp), options, exact=exact, within=within, verbose=self.msg)
         _assign(lp, found)
         status = found.result.status
         if _RETURNS_STATS:

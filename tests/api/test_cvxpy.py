@@ -102,6 +102,14 @@ def test_an_exact_verdict_that_differs_warns_at_the_users_line():
     assert (problem.status, heard.pop(deferlp.InputWarning).filename) == (cp.INFEASIBLE, __file__)
 
 
+def test_within_goes_to_the_solver_or_to_the_solve():
+    x = cp.Variable(bounds=[1 / 3, 1 / 3])
+    problem = cp.Problem(cp.Minimize(x), [3 * x == 1])
+    for first, second in (({"within": "1e-15"}, {}), ({"exact": True}, {"within": 1e-15})):
+        assert problem.solve(solver=deferlp.CvxpySolver(**first), **second) == 1 / 3
+        assert problem.solver_stats.extra_stats.proof.within == Fraction(1, 10**15)
+
+
 def test_the_other_two_verdicts():
     x = cp.Variable()
     infeasible = cp.Problem(cp.Minimize(x), [x >= 2, 2 * x <= 1])

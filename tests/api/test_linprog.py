@@ -69,7 +69,10 @@ def test_random_problems_agree_with_scipy():
 
 def test_the_arguments_and_their_defaults_are_scipys():
     ours, theirs = (inspect.signature(module.linprog).parameters.values() for module in (deferlp, optimize))
-    assert [(p.name, p.default) for p in ours] == [(p.name, p.default) for p in theirs] + [("exact", False)]
+    assert [(p.name, p.default) for p in ours] == [(p.name, p.default) for p in theirs] + [
+        ("exact", False),
+        ("within", None),
+    ]
 
 
 @pytest.mark.parametrize(
@@ -134,6 +137,17 @@ def test_the_exact_verdict_overrules_the_float64_one():
     assert [warning.filename for warning in heard] == [__file__]
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("exact", [False, True])
+def test_within_proves_an_optimum_of_rounded_data_and_never_passes_for_exact(exact):
+    answer = deferlp.linprog([1], A_eq=[[3]], b_eq=[1], bounds=(1 / 3, 1 / 3), exact=exact, within="1e-15")
+    assert (answer.status, answer.fun, answer.within) == (0, 1 / 3, Fraction(1, 10**15))
+    deferlp.verify(answer.model, answer.certificate, within="1e-15")
+    with pytest.raises(deferlp.ProofError, match="within"):
+        deferlp.verify(answer.model, answer.certificate)
+    assert deferlp.linprog(**SMALL, exact=True).within is None
+
+
 def test_an_exact_optimum_that_float64_cannot_see_is_pointed_out():
     """In float64 the two rows are one, and x may be 1. Exactly, they meet only at x = 0."""
     rows = [[1, 1], ["1.00000000000000000001", 1]]
@@ -151,6 +165,7 @@ def test_an_exact_optimum_that_float64_cannot_see_is_pointed_out():
         ({"A_eq": [[1, 1, 1]], "b_eq": [np.inf]}, "b_eq[0] is infinite"),
         ({"bounds": [(0, 1)] * 2}, "bounds must be"),
         ({"options": {"maxiter": "many"}}, "must be a whole number"),
+        ({"within": 0}, "within must be a positive number"),
         ({"method": "newton"}, "newton"),
     ],
 )

@@ -137,13 +137,15 @@ def test_integer_variables_are_refused_unless_mip_is_off():
     assert x.varValue == 0.5
 
 
-def test_an_exact_verdict_that_differs_warns_at_the_users_line():
+def test_an_exact_verdict_that_differs_warns_and_within_accepts_the_rounding():
     problem = pulp.LpProblem("third")
     (x,) = variables(problem, "x", 1, 1 / 3, 1 / 3)
     problem += 3 * x == 1
     with pytest.warns(deferlp.InputWarning, match="said optimal, but the model is infeasible") as heard:
         assert status(problem, deferlp.PulpSolver(msg=False, exact=True)) == INFEASIBLE
     assert heard.pop(deferlp.InputWarning).filename == __file__
+    assert status(problem, deferlp.PulpSolver(msg=False, within="1e-15").copy()) == OPTIMAL
+    assert (x.varValue, problem.solverModel.proof.within) == (1 / 3, Fraction(1, 10**15))
 
 
 @pytest.mark.skipif(not RETURNS_STATS, reason="PuLP 3 returns only a status")

@@ -160,7 +160,7 @@ def test_threads_keep_their_own_precision():
     ],
 )
 def test_a_large_model_is_refused(matrix, cause):
-    with pytest.raises(InputError, match=f"{cause}.*limit.*certify"):
+    with pytest.raises(InputError, match=f"{cause}.*limit.*certify.*within"):
         solve(Model(np.ones(matrix.shape[1]), matrix, 1), digits=20)
 
 
