@@ -29,7 +29,7 @@ def assert_solves(kernel, matrix):
 @pytest.mark.parametrize("density", [0.01, 0.05, 0.2, 1])
 @pytest.mark.parametrize("shape", [(1, 1), (7, 7), (90, 90), (90, 40), (60, 150), (200, 200), (150, 400)])
 def test_the_basis_has_as_many_candidates_as_their_rank(shape, density):
-    a = np.ceil(3 * random_array(shape, density=density, rng=np.random.default_rng(5)).toarray())
+    a = np.ceil(3 * random_array(shape, density=density, random_state=np.random.default_rng(5)).toarray())
     a[:, -1] = a[:, 0] - a[:, shape[1] // 2]
     kernel, matrix = factored(a, range(shape[1]))
     assert (np.asarray(kernel.position)[: shape[1]] >= 0).sum() == np.linalg.matrix_rank(a)
@@ -58,7 +58,7 @@ def test_dependent_columns_within_a_dense_panel_are_passed_over():
 @pytest.mark.parametrize("density", [0.01, 0.04, 1])
 def test_solves_follow_updates_that_retire_sparse_dense_and_added_steps(density):
     random = np.random.default_rng(4)
-    a = random_array((150, 300), density=density, rng=random).toarray()
+    a = random_array((150, 300), density=density, random_state=random).toarray()
     kernel, matrix = factored(a, range(140))
     np.asarray(kernel.lower)[:], np.asarray(kernel.upper)[:] = -1, 1
     np.asarray(kernel.primal_tolerance)[:] = 1e-9

@@ -17,7 +17,7 @@ from support.reducible import optimum, reducible_problem
 def planted(seed, rows=30, columns=60, spread=0):
     """A problem with a known optimal pair in the middle of a face, degenerate on both sides."""
     random = np.random.default_rng(seed)
-    a = random_array((rows, columns), density=min(1, 5 / rows), rng=random).toarray()
+    a = random_array((rows, columns), density=min(1, 5 / rows), random_state=random).toarray()
     a = np.ceil(4 * a) * random.choice([-1, 1], a.shape)
     a[-1] = a[0] + a[1 % rows]
     a *= 10.0 ** random.integers(-spread, spread + 1, (rows, 1))
