@@ -173,7 +173,9 @@ class Numbers:
         np.subtract(0.0, floats, out=floats, where=chosen)
         if originals is not None:
             given = np.flatnonzero(chosen & originals.astype(np.bool_))
-            originals[given] = [_opposite(original) for original in originals[given].tolist()]
+            originals[given] = [
+                opposite(each) if isinstance(each, str) else -each for each in originals[given]
+            ]
         return Numbers(floats, originals, self.digits)
 
     def replaced(self, changes: Mapping[int, Number]) -> "Numbers":
@@ -186,10 +188,9 @@ class Numbers:
         return both.placed(positions[len(self) :], others)
 
 
-def _opposite(original: Fraction | str) -> Fraction | str:
-    if isinstance(original, Fraction):
-        return -original
-    return original[1:] if original[0] == "-" else "-" + original.removeprefix("+")
+def opposite(literal: str) -> str:
+    """The literal with the other sign."""
+    return literal[1:] if literal[0] == "-" and literal[1:2] not in "+-" else "-" + literal.removeprefix("+")
 
 
 def _placed(

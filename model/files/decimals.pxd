@@ -1,6 +1,6 @@
 """From the text of a decimal to its float, and to the digits that the float may have lost."""
 
-from libc.math cimport NAN
+from libc.math cimport NAN, fma
 from libc.stdint cimport int32_t, uint64_t
 from libc.stdlib cimport strtod
 
@@ -17,15 +17,36 @@ cdef struct Decimal:
     bint is_longer  # Whether they do not fit
 
 
+cdef inline double power_of_ten(int size) noexcept:
+    """Exact up to EXACT_POWERS."""
+    cdef double low = (10.0 if size & 1 else 1.0) * (1e2 if size & 2 else 1.0) * (1e4 if size & 4 else 1.0)
+    return low * (1e8 if size & 8 else 1.0) * (1e16 if size & 16 else 1.0)
+
+
+cdef inline double quotient(uint64_t digits, int size) noexcept:
+    """The float nearest to digits / 10^size, or NaN if it is too near a tie to tell.
+
+    Both numbers are split exactly into two floats. The quotient of the large parts, with its correction,
+    is then right to 85 bits or more for 15 digits or more, far within the margin.
+    """
+    cdef double first = power_of_ten(size // 2), second = power_of_ten(size - size // 2)
+    cdef double scale = first * second, high = <double>(digits >> 11 << 11), low = <double>(digits & 2047)
+    cdef double rough = high / scale, margin = 1e-21 * rough
+    cdef double correction = (fma(-rough, scale, high) + low - rough * fma(first, second, -scale)) / scale
+    return rough + correction if rough + (correction - margin) == rough + (correction + margin) else NAN
+
+
 cdef inline double rounded(char* figures, int count, uint64_t digits, int power) noexcept:
     """The float nearest to figures × 10^power, where `figures` has room for an exponent."""
-    cdef double scale = 1
     cdef int size = -power if power < 0 else power, place
+    cdef double value
     if count <= SAFE_DIGITS and size <= EXACT_POWERS:
         # Both numbers are floats, so there is one rounding.
-        for place in range(size):
-            scale *= 10
-        return digits / scale if power < 0 else digits * scale
+        return digits / power_of_ten(size) if power < 0 else digits * power_of_ten(size)
+    if SAFE_DIGITS <= count <= PACKED_DIGITS and -2 * EXACT_POWERS <= power <= 0:
+        value = quotient(digits, size)
+        if value == value:
+            return value
     # Without a point in it, the text means the same to strtod in every locale.
     figures[count], figures[count + 1], figures[count + 6] = c"e", c"-" if power < 0 else c"+", 0
     for place in range(count + 5, count + 1, -1):

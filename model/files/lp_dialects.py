@@ -26,6 +26,7 @@ _GUROBI_TITLE = re.compile(r"^[ \t]*+\\[ \t]*Model[ \t]+(.*\S)", _FLAGS)
 _GUROBI = re.compile(r"^[ \t]*+\\[ \t]*LP\s+format\s+-\s+for\s+model\s+browsing", _FLAGS)
 _SCIP = re.compile(r"^[ \t]*+\\[ \t]*SCIP\s+STATISTICS", _FLAGS)
 _OR_TOOLS = re.compile(r"^[ \t]*+\\[ \t]*Generated\s+by\s+MPModelProtoExporter", _FLAGS)
+_GLPK = re.compile(r"^[ \t]*+\\\*[ \t]*Problem:", _FLAGS)
 _GLPK_CONSTANT = re.compile(rb"\\\* constant term = (\S+) \*\\")
 _OTHER_BLANKS = re.compile(r"[^\S\x00-\x7f]")
 _ADVICE = "if blanks part all its tokens, start it with Gurobi's line `\\ LP format - for model browsing`"
@@ -38,16 +39,18 @@ class Dialect:
     is_spaced: bool
     """Whether only a blank ends a name."""
     is_or_tools: bool
+    is_glpk: bool
 
     @classmethod
     def of(cls, text: bytes) -> "Dialect":
         opening = (
             found[0].decode(errors="ignore") if (found := _OPENING.match(text, 0, _OPENING_BYTES)) else ""
         )
-        is_gurobi = bool(_GUROBI.search(opening))
+        is_gurobi, is_scip, is_or_tools, is_glpk = (
+            bool(banner.search(opening)) for banner in (_GUROBI, _SCIP, _OR_TOOLS, _GLPK)
+        )
         title = (_GUROBI_TITLE if is_gurobi else _TITLE).search(opening)
-        is_spaced = is_gurobi or bool(_SCIP.search(opening))
-        return cls(title[1] if title else "", is_gurobi, is_spaced, bool(_OR_TOOLS.search(opening)))
+        return cls(title[1] if title else "", is_gurobi, is_gurobi or is_scip, is_or_tools, is_glpk)
 
     def tokens(self, text: bytes) -> Tokens:
         if not (self.is_spaced or text.isascii()):

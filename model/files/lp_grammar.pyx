@@ -10,7 +10,7 @@ import numpy as np
 from deferlp.model.errors import quoted
 from deferlp.model.files import rules
 from deferlp.model.files.lp_keywords import Section
-from deferlp.model.files.lp_statements import LIMIT, MENTION, REPEAT, TERM, Statements
+from deferlp.model.files.lp_statements import LIMIT, MENTION, TERM, Statements
 from deferlp.model.files.rules import Fault
 
 from deferlp.model.files.lp_lexemes cimport *
@@ -27,16 +27,18 @@ cdef struct Mention:
     int32_t subject, line
 
 
-cdef struct Repeat:
-    int32_t earlier, later
-
-
 cdef struct Term:
     int32_t row, column, word, is_negative, line
 
 
 cdef struct Limit:
     int32_t owner, side, word, is_negative, line
+
+
+ctypedef fused Record:
+    Mention
+    Term
+    Limit
 
 
 _WITH_D_EXPONENT = re.compile(r"([0-9.]+)([dD])([+-]?)([0-9]+)")
@@ -51,17 +53,33 @@ def parse(Tokens tokens not None, bint has_constants, doubts):
         rows=parser.rows.filled(),
         generals=parser.generals.filled(),
         binaries=parser.binaries.filled(),
+        costs=parser.costs.filled(),
         terms=parser.terms.filled(),
         constants=parser.constants.filled(),
         row_limits=parser.row_limits.filled(),
         column_limits=parser.column_limits.filled(),
-        repeats=parser.repeats.filled(),
     )
 
 
-cdef inline int mention(Table table, int32_t subject, int32_t line) except -1:
-    cdef Mention row = Mention(subject, line)
-    return table.append(&row)
+def sort_by_column(records, Py_ssize_t width):
+    ordered = np.empty_like(records)
+    cdef const Term[::1] terms = records
+    cdef Term[::1] placed = ordered
+    cdef Py_ssize_t[::1] places = np.zeros(width + 1, dtype=np.intp)
+    cdef Py_ssize_t index
+    for index in range(terms.shape[0]):
+        places[terms[index].column + 1] += 1
+    for index in range(width):
+        places[index + 1] += places[index]
+    for index in range(terms.shape[0]):
+        placed[places[terms[index].column]] = terms[index]
+        places[terms[index].column] += 1
+    return ordered
+
+
+cdef inline int add(Table table, Record record) except -1:
+    (<Record*>table.added())[0] = record
+    return 0
 
 
 cdef inline bint is_comparison(const Token* token) noexcept:
@@ -75,20 +93,18 @@ cdef class Parser:
     cdef Tokens tokens
     cdef bint has_constants
     cdef str sense
-    cdef Table columns, rows, generals, binaries, repeats, terms, constants, row_limits, column_limits
+    cdef Table columns, rows, generals, binaries, costs, terms, constants, row_limits, column_limits
     cdef int32_t spelled  # How many distinct tokens there are
     cdef int32_t[::1] column_of  # By word: the column's position from 1, or 0
-    cdef int32_t[::1] term_of  # By column: its last term's position from 1, or 0
 
     def __cinit__(self, Tokens tokens, bint has_constants):
         self.tokens, self.has_constants, self.spelled = tokens, has_constants, tokens.words.count
         self.columns, self.rows, self.generals, self.binaries = [Table(MENTION) for _ in range(4)]
-        # A term after the first has two tokens or more.
-        self.terms, self.constants = Table(TERM, tokens.count // 2 + 1), Table(TERM)
-        self.row_limits, self.column_limits, self.repeats = Table(LIMIT), Table(LIMIT), Table(REPEAT)
+        self.costs, self.constants = Table(TERM), Table(TERM)
+        self.terms = Table(TERM, tokens.count // 2 + 1)  # A term and its sign are two tokens or more.
+        self.row_limits, self.column_limits = Table(LIMIT), Table(LIMIT)
         # Splitting a word such as 2d1 adds at most two words.
         self.column_of = np.zeros(3 * <Py_ssize_t>self.spelled, dtype=np.int32)
-        self.term_of = np.zeros(3 * <Py_ssize_t>self.spelled, dtype=np.int32)
 
     cdef int read_sections(self, doubts) except -1:
         cdef Tokens tokens = self.tokens
@@ -115,7 +131,7 @@ cdef class Parser:
             doubts.add("the text after End is ignored", tokens.at(0).line)
         return 0
 
-    cdef bint at_column(self) noexcept:
+    cdef inline bint at_column(self) noexcept:
         return self.column_of[self.tokens.at(0).word]
 
     cdef tuple keyword(self):
@@ -141,7 +157,7 @@ cdef class Parser:
             if not is_listed and self.at_section_end():
                 return 0
             line = tokens.at(0).line
-            mention(table, self.take_column(), line)
+            add[Mention](table, Mention(self.take_column(), line))
 
     cdef int read_objective(self, str sense) except -1:
         cdef Tokens tokens = self.tokens
@@ -159,19 +175,19 @@ cdef class Parser:
         cdef int32_t row = self.rows.count, line = tokens.at(0).line, label = self.take_label()
         if tokens.at(1).kind == DOUBLE_COLON or (tokens.at(-1).kind == DOUBLE_COLON and tokens.at_label()):
             raise rules.not_linear(Section.SOS.value, line)
-        mention(self.rows, label, line)
+        add[Mention](self.rows, Mention(label, line))
         cdef bint is_range = self.at_range()
         cdef Limit first = Limit(row, 0, 0, False, line)
         if is_range:
             first = self.take_limit(row, 0)
             first.side = -self.take_comparison()
-            self.row_limits.append(&first)
+            add(self.row_limits, first)
         self.read_expression(row)
         cdef int32_t side = self.take_comparison()
         if is_range and (side == 0 or side != -first.side):
             raise Fault("the two comparisons of a range must point the same way", line)
         cdef Limit last = self.take_limit(row, side)
-        self.row_limits.append(&last)
+        add(self.row_limits, last)
         if tokens.at(0).kind == ARROW:
             raise rules.not_linear("indicator constraints", tokens.at(0).line)
         if not (tokens.starts_line(0) or tokens.at_label() or self.at_section_end()):
@@ -196,7 +212,7 @@ cdef class Parser:
             limit = self.take_limit(0, 0)
             limit.side = -self.take_comparison()
             column = limit.owner = self.take_column()
-            self.column_limits.append(&limit)
+            add(self.column_limits, limit)
             if not is_comparison(tokens.at(0)):
                 return 0
             side = self.take_comparison()
@@ -208,11 +224,11 @@ cdef class Parser:
                 tokens.position += 1
                 for side in (-1, 1):
                     limit = Limit(column, side, 0, False, line)
-                    self.column_limits.append(&limit)
+                    add(self.column_limits, limit)
                 return 0
             side = self.take_comparison()
         limit = self.take_limit(column, side)
-        return self.column_limits.append(&limit)
+        return add(self.column_limits, limit)
 
     cdef bint at_numeral_with_one_bound(self) noexcept:
         """Whether a column that is named like a number starts the bound, as in `7 <= 4` and `7 free`."""
@@ -225,28 +241,20 @@ cdef class Parser:
 
     cdef int read_expression(self, int32_t row) except -1:
         cdef Tokens tokens = self.tokens
-        cdef int32_t earlier_terms = self.terms.count
+        cdef Table terms = self.costs if row == OBJECTIVE else self.terms
         cdef Term term
-        cdef Repeat repeat
         if is_comparison(tokens.at(0)):
             return 0
         while True:
             term = Term(row, -1, 0, tokens.take_signs(), 0)
             self.read_term(&term)
-            if term.column < 0:
-                self.constants.append(&term)
-            else:
-                if self.term_of[term.column] > earlier_terms:
-                    repeat = Repeat(self.term_of[term.column] - 1, self.terms.count)
-                    self.repeats.append(&repeat)
-                self.terms.append(&term)
-                self.term_of[term.column] = self.terms.count
+            add(self.constants if term.column < 0 else terms, term)
             if tokens.at(0).kind in (OPENING, TIMES, POWER):
                 raise rules.not_linear("quadratic terms", tokens.at(0).line)
             if tokens.at(0).kind not in (PLUS, MINUS):
                 return 0
 
-    cdef int read_term(self, Term* term) except -1:
+    cdef inline int read_term(self, Term* term) except -1:
         """Fill in the coefficient, if one is written, and the column, unless the term is a constant."""
         cdef Tokens tokens = self.tokens
         cdef const Token* first = tokens.at(0)
@@ -292,17 +300,17 @@ cdef class Parser:
         cdef const char* start = self.tokens.words.letters + span.start
         return spells(start, start + span.size, small_letters)
 
-    cdef bint at_name(self) noexcept:
+    cdef inline bint at_name(self) noexcept:
         cdef int kind = self.tokens.at(0).kind
         return kind in (NAME, INFINITE) or (kind == NUMBER and self.tokens.is_spaced)
 
-    cdef int32_t column(self, int32_t word, int32_t line) except -1:
+    cdef inline int32_t column(self, int32_t word, int32_t line) except -1:
         if not self.column_of[word]:
-            mention(self.columns, word, line)
+            add[Mention](self.columns, Mention(word, line))
             self.column_of[word] = self.columns.count
         return self.column_of[word] - 1
 
-    cdef int32_t take_column(self) except -1:
+    cdef inline int32_t take_column(self) except -1:
         cdef Tokens tokens = self.tokens
         cdef const Token* name = tokens.at(0)
         if not self.at_column():

@@ -9,7 +9,7 @@ from deferlp.model.arrays import Entries
 from deferlp.model.files import rules
 from deferlp.model.files.draft import Draft
 from deferlp.model.files.lp_dialects import Dialect, doubt_glpk_constant, split_name, with_gurobi_constant
-from deferlp.model.files.lp_grammar import parse
+from deferlp.model.files.lp_grammar import parse, sort_by_column
 from deferlp.model.files.lp_statements import Records, Statements
 from deferlp.model.files.rules import Doubts, Fault
 from deferlp.model.files.vocabulary import Integers, Vocabulary
@@ -31,17 +31,18 @@ def read_lp(text: bytes, relax: bool) -> tuple[Draft, Doubts]:
     dialect, doubts = Dialect.of(text), Doubts()
     vocabulary, stated = _parse(text, dialect, doubts)
     names = vocabulary.names(stated.columns["subject"], stated.columns["line"])
-    costs, entries = _read_terms(vocabulary, stated)
+    _, priced, costs = _read_terms(vocabulary, stated.costs)
     row_lower, row_upper, offset = _read_row_bounds(vocabulary, stated, doubts)
     col_lower, col_upper = _read_column_bounds(vocabulary, stated, names, dialect, doubts)
     integers = np.concatenate([stated.generals[:1], stated.binaries[:1]])
     if len(integers) and not relax:
         column, line = integers[integers["line"].argmin()].tolist()
         raise rules.integer_column(names[column], line)
-    doubt_glpk_constant(text, doubts)
+    if dialect.is_glpk:
+        doubt_glpk_constant(text, doubts)
     draft = Draft(
-        c=costs,
-        A=entries,
+        c=Numbers(np.zeros(len(names))).placed(priced, costs),
+        A=Entries((len(stated.rows), len(names)), *_read_terms(vocabulary, stated.terms)),
         row_lower=row_lower,
         row_upper=row_upper,
         col_lower=col_lower,
@@ -58,6 +59,7 @@ def read_lp(text: bytes, relax: bool) -> tuple[Draft, Doubts]:
 
 
 def _parse(text: bytes, dialect: Dialect, doubts: Doubts) -> tuple[Vocabulary, Statements]:
+    """The statements, with their terms sorted by column."""
     tokens = dialect.tokens(text)
     split = split_name(tokens)
     if split:
@@ -72,30 +74,25 @@ def _parse(text: bytes, dialect: Dialect, doubts: Doubts) -> tuple[Vocabulary, S
         raise
     words = tokens.words
     del tokens
-    return Vocabulary.of(words, empty=1), stated
+    costs, terms = (sort_by_column(part, len(stated.columns)) for part in (stated.costs, stated.terms))
+    return Vocabulary.of(words, empty=1), stated._replace(costs=costs, terms=terms)
 
 
 def _coefficients(vocabulary: Vocabulary, terms: Records) -> Numbers:
     return vocabulary.coefficients(terms["word"], terms["line"], terms["is_negative"] != 0)
 
 
-def _read_terms(vocabulary: Vocabulary, stated: Statements) -> tuple[Numbers, Entries]:
-    """The costs and the matrix. The terms of one column in one row add up."""
-    terms, shape = stated.terms, (len(stated.rows), len(stated.columns))
-    values, lines = _coefficients(vocabulary, terms), terms["line"]
-    is_kept = np.ones(len(terms), dtype=np.bool_)
-    if len(stated.repeats):
-        sums: dict[int, Number] = {}
-        for earlier, later in stated.repeats.tolist():
-            sums[later] = rules.total(sums.pop(earlier, values[earlier]), values[later], lines[later])
-        values, is_kept[stated.repeats["earlier"]] = values.replaced(sums), False
-    rows, columns = terms["row"], terms["column"]
-    in_costs, in_matrix = (
-        np.flatnonzero(is_kept & (rows == _OBJECTIVE)),
-        np.flatnonzero(is_kept & (rows != _OBJECTIVE)),
-    )
-    costs = Numbers(np.zeros(shape[1])).placed(columns[in_costs], values.take(in_costs))
-    return costs, Entries(shape, rows[in_matrix], columns[in_matrix], values.take(in_matrix))
+def _read_terms(vocabulary: Vocabulary, terms: Records) -> tuple[Integers, Integers, Numbers]:
+    """The rows, the columns and the values. The terms of one column in one row add up."""
+    rows, columns, values = terms["row"].copy(), terms["column"].copy(), _coefficients(vocabulary, terms)
+    repeats = np.flatnonzero((rows[1:] == rows[:-1]) & (columns[1:] == columns[:-1]))
+    if not len(repeats):
+        return rows, columns, values
+    sums: dict[int, Number] = {}
+    for term, line in zip(repeats.tolist(), terms["line"][repeats + 1].tolist(), strict=True):
+        sums[term + 1] = rules.total(sums.pop(term, values[term]), values[term + 1], line)
+    kept = np.delete(np.arange(len(terms)), repeats)
+    return rows[kept], columns[kept], values.replaced(sums).take(kept)
 
 
 def _read_limits(

@@ -17,8 +17,6 @@ TERM = _layout("row", "column", "word", "is_negative", "line")
 """The objective is row -1. The empty word stands for a coefficient of 1."""
 LIMIT = _layout("owner", "side", "word", "is_negative", "line")
 """The side is -1 for a lower bound, +1 for an upper one and 0 for both. The empty word stands for none."""
-REPEAT = _layout("earlier", "later")
-"""The positions of two terms with the same row and column."""
 
 
 class Statements(NamedTuple):
@@ -30,9 +28,10 @@ class Statements(NamedTuple):
     generals: Records
     """Mentions of columns by position, as are `binaries`."""
     binaries: Records
+    costs: Records
+    """The objective's terms, while `terms` are those of the rows."""
     terms: Records
     constants: Records
     """Terms without a column."""
     row_limits: Records
     column_limits: Records
-    repeats: Records

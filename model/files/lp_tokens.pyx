@@ -38,14 +38,14 @@ cdef int split(const char* start, bint is_spaced, Words words, Table table) exce
         lexeme = spaced_lexeme_at(at) if is_spaced else lexeme_at(at)
         if table.count == table.capacity:
             words.answer_all()
-        token = <Token*>table.room_for(1)
+        token = <Token*>table.added()
         token[0] = Token(0, line, lexeme.kind, at == start or at[-1] == c"\n", at == ended)
-        table.count, last_line = table.count + 1, line
+        last_line = line
         words.request(at, lexeme.end - at, &token.word)
         at = ended = lexeme.end
     words.answer_all()
-    cdef Token empty = Token(0, last_line, NOTHING, False, False)
-    return table.append(&empty)
+    (<Token*>table.added())[0] = Token(0, last_line, NOTHING, False, False)
+    return 0
 
 
 @cython.final
@@ -58,28 +58,6 @@ cdef class Tokens:
 
     cdef str spell(self, Py_ssize_t ahead):
         return self.words.spell(self.at(ahead).word)
-
-    cdef bint starts_line(self, Py_ssize_t ahead) noexcept:
-        return self.position + ahead == 0 or self.at(ahead).line != self.at(ahead - 1).line
-
-    cdef bint at_label(self) noexcept:
-        return self.at(1).kind in (COLON, DOUBLE_COLON) and self.at(0).kind in (NAME, NUMBER, INFINITE)
-
-    cdef Py_ssize_t after_signs(self, Py_ssize_t ahead) noexcept:
-        while self.at(ahead).kind in (PLUS, MINUS):
-            ahead += 1
-        return ahead
-
-    cdef bint at_constant(self, Py_ssize_t ahead) noexcept:
-        return self.at(self.after_signs(ahead)).kind in (NUMBER, INFINITE)
-
-    cdef bint take_signs(self) noexcept:
-        """Whether they come to a minus."""
-        cdef bint is_negative = False
-        while self.at(0).kind in (PLUS, MINUS):
-            is_negative ^= self.at(0).kind == MINUS
-            self.position += 1
-        return is_negative
 
     cdef tuple keyword(self, bint is_column):
         """The section that starts here and its keyword's length, unless the word is a row or a column."""

@@ -1,6 +1,7 @@
 """Records that a kernel appends one by one, and that NumPy then reads without a copy."""
 
 cimport cython
+from libc.string cimport memcpy
 
 import numpy as np
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from decimal import MAX_PREC, Context, Decimal, localcontext
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -9,12 +10,16 @@ from numpy.typing import NDArray
 
 from deferlp.model.errors import quoted
 from deferlp.model.files import rules
+from deferlp.model.files.mps_scanner import scan
 from deferlp.model.files.rules import Doubts, Fault
 from deferlp.model.files.words import Words
-from deferlp.model.numbers import Number, Numbers
+from deferlp.model.numbers import Number, Numbers, opposite
+from deferlp.model.rationals import MAX_EXPONENT
 
 Integers: TypeAlias = NDArray[np.integer[Any]]
 Flags: TypeAlias = NDArray[np.bool_]
+
+_EXACT = Context(prec=MAX_PREC, Emin=-MAX_EXPONENT, Emax=MAX_EXPONENT, clamp=0, traps=[])
 
 
 @dataclass(frozen=True)
@@ -69,6 +74,27 @@ class Vocabulary:
             words, lines, negated, side, lambda word, line: rules.bound(word, side, line, doubts)
         )
 
+    def sums(self, left: Integers, right: Integers, is_difference: Flags) -> Numbers:
+        """The exact sums, where the empty word is 0. They are NaN unless all three are ordinary decimals."""
+        distinct, places = np.unique(np.concatenate([left, right]), return_inverse=True)
+        terms = [
+            Decimal(word.upper().replace("D", "E") if is_decimal else "NaN" if word else "0")
+            for word, is_decimal in zip(
+                self.words.spell_all(distinct), self.are_decimals(distinct).tolist(), strict=True
+            )
+        ]
+        pairs = zip(
+            places[: len(left)].tolist(), places[len(left) :].tolist(), is_difference.tolist(), strict=True
+        )
+        with localcontext(_EXACT):
+            results = [
+                terms[one] - terms[other] if minus else terms[one] + terms[other]
+                for one, other, minus in pairs
+            ]
+            text = "\n".join(map(str, results))
+        words, lines, *_ = scan(text.encode(), False)
+        return Vocabulary.of(words).values.take(lines[:, 0])
+
     def _numbers(
         self,
         words: Integers,
@@ -91,7 +117,7 @@ class Vocabulary:
             2 * words[unusual] + negated[unusual], return_index=True, return_inverse=True
         )
         parsed = {
-            at: parse("-" * bool(negated[at]) + self.words[words[at]], lines[at])
+            at: parse(opposite(self.words[words[at]]) if negated[at] else self.words[words[at]], lines[at])
             for at in np.sort(unusual[firsts]).tolist()
         }
         return numbers.placed(

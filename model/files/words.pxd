@@ -25,6 +25,7 @@ cdef struct Request:
 cdef class Words:
     cdef bytes text
     cdef const char* letters
+    cdef const char* end
     cdef int32_t count
     cdef uint64_t seed
     cdef size_t capacity

@@ -20,34 +20,39 @@ cdef extern from *:
     void prefetch(const void* address) noexcept
 
 cdef uint64_t GOLDEN = 0x9E3779B97F4A7C15ULL
+cdef const char* MASKS = b"\xff\xff\xff\xff\xff\xff\xff\xff\0\0\0\0\0\0\0\0"
 
 
-cdef inline uint32_t code_of(const char* start, int32_t size, uint64_t mixed) noexcept:
+cdef inline uint64_t eight_from(const char* start) noexcept:
     cdef uint64_t piece
-    while size >= 8:
-        memcpy(&piece, start, 8)
-        mixed = (mixed ^ piece) * GOLDEN
+    memcpy(&piece, start, 8)
+    return piece
+
+
+cdef inline uint64_t first_few(const char* start, int32_t size, const char* end) noexcept:
+    """Up to eight bytes of the text that stops at `end`, without a loop, whose end would be mispredicted."""
+    cdef uint64_t piece = 0
+    if end - start >= 8:
+        return eight_from(start) & eight_from(MASKS + 8 - size)
+    memcpy(&piece, start, size)
+    return piece
+
+
+cdef inline uint32_t code_of(const char* start, int32_t size, const char* end, uint64_t mixed) noexcept:
+    while size > 8:
+        mixed = (mixed ^ eight_from(start)) * GOLDEN
         mixed ^= mixed >> 29
         start, size = start + 8, size - 8
-    piece = size
-    while size:
-        size -= 1
-        piece = piece << 8 | <uint8_t>start[size]
-    mixed = (mixed ^ piece) * GOLDEN
+    mixed = (mixed ^ first_few(start, size, end)) * GOLDEN
     return ((mixed ^ mixed >> 29) * GOLDEN) >> 32
 
 
-cdef inline bint are_equal(const char* left, const char* right, int32_t size) noexcept:
-    cdef uint64_t one, other
-    while size >= 8:
-        memcpy(&one, left, 8)
-        memcpy(&other, right, 8)
-        if one != other:
+cdef inline bint are_equal(const char* left, const char* right, int32_t size, const char* end) noexcept:
+    while size > 8:
+        if eight_from(left) != eight_from(right):
             return False
         left, right, size = left + 8, right + 8, size - 8
-    while size and left[size - 1] == right[size - 1]:
-        size -= 1
-    return size == 0
+    return first_few(left, size, end) == first_few(right, size, end)
 
 
 @cython.final
@@ -56,6 +61,7 @@ cdef class Words:
 
     def __cinit__(self, bytes text not None):
         self.text, self.letters, self.count = text, text, 1
+        self.end = self.letters + len(text)
         self.seed = <uint64_t><Py_ssize_t>hash("seed")
         self.grow(1024)
         self.spans[0] = Span(0, 0)
@@ -85,7 +91,7 @@ cdef class Words:
                 self.by_letter[<uint8_t>start[0]] = self.number(start, 1)
             answer[0] = self.by_letter[<uint8_t>start[0]]
             return 0
-        cdef uint32_t code = code_of(start, size, self.seed)
+        cdef uint32_t code = code_of(start, size, self.end, self.seed)
         prefetch(&self.slots[code & (self.capacity - 1)])
         self.requests[self.waiting] = Request(Span(start - self.letters, size), code, answer)
         self.waiting += 1
@@ -108,12 +114,13 @@ cdef class Words:
         return 0
 
     cdef int32_t find(self, Span span, uint32_t code) except -1:
+        cdef const char* start = self.letters + span.start
         cdef size_t place = code & (self.capacity - 1)
         cdef int32_t word
         while self.slots[place].word:
             word = self.slots[place].word
             if self.slots[place].code == code and self.spans[word].size == span.size:
-                if are_equal(self.letters + self.spans[word].start, self.letters + span.start, span.size):
+                if are_equal(self.letters + self.spans[word].start, start, span.size, self.end):
                     return word
             place = (place + 1) & (self.capacity - 1)
         word = self.count
@@ -124,7 +131,7 @@ cdef class Words:
         return word
 
     cdef int32_t number(self, const char* start, int32_t size) except -1:
-        return self.find(Span(start - self.letters, size), code_of(start, size, self.seed))
+        return self.find(Span(start - self.letters, size), code_of(start, size, self.end, self.seed))
 
     cdef str spell(self, int32_t word):
         if not 0 <= word < self.count:

@@ -134,5 +134,7 @@ def test_or_tools_means_no_lower_bound_where_it_writes_none():
 
 
 def test_the_constant_that_glpk_leaves_in_a_comment_warns():
-    with pytest.warns(InputWarning, match="line 3: only a comment has the objective's constant '7.5'"):
-        assert read_text("Minimize\n obj: + x\n\\* constant term = 7.5 *\\\nEnd").offset == 0
+    with pytest.warns(InputWarning, match="line 4: only a comment has the objective's constant '7.5'"):
+        assert (
+            read_text("\\* Problem: a *\\\nMinimize\n obj: + x\n\\* constant term = 7.5 *\\\nEnd").offset == 0
+        )

@@ -69,6 +69,11 @@ def test_a_column_may_have_any_name(name):
         ("E", "-1e-30", Fraction(1, 10) - Fraction(1, 10**30), "0.1"),
         ("L", "0", "0.1", "0.1"),
         ("E", "-1e30", None, "0.1"),
+        ("G", "-Inf", "0.1", None),
+        ("L", "1/3", "-7/30", "0.1"),
+        ("L", "-1D-1", 0, "0.1"),
+        ("G", "0.20000000000000001", "0.1", "0.30000000000000001"),
+        ("G", "1e-200", "0.1", Fraction(1, 10) + Fraction(1, 10**200)),
     ],
 )
 def test_a_range_is_applied_exactly(kind, width, lower, upper):
@@ -79,6 +84,7 @@ def test_a_range_is_applied_exactly(kind, width, lower, upper):
 def test_a_literal_means_exactly_its_decimal():
     random = Random(0)
     floats = [random.uniform(-10, 10) * 10.0 ** random.randint(-325, 300) for _ in range(300)]
+    floats += [random.uniform(-10, 10) * 10.0 ** random.randint(-30, 18) for _ in range(300)]
     literals = [
         format(value, spec)
         for value in floats
@@ -91,6 +97,9 @@ def test_a_literal_means_exactly_its_decimal():
         "5.",
         "1e-400",
         "9007199254740993",
+        "9007199254740995",
+        "4503599627370496.5",
+        "4503599627370497.5",
         "9999999999999999999",
         "18446744073709551617",
         "-0.99999999999999999",
@@ -102,6 +111,7 @@ def test_a_literal_means_exactly_its_decimal():
     columns = "".join(f" x{index} obj {literal}\n" for index, literal in enumerate(literals))
     model = read_text(f"ROWS\n N obj\nCOLUMNS\n{columns}ENDATA")
     assert exact_numbers(model).c == [Fraction(literal.replace("D", "E")) for literal in literals]
+    assert model.c.tolist() == [float(literal.replace("D", "E")) for literal in literals]
     assert model == model.replace(c=literals)
 
 
@@ -186,6 +196,7 @@ def test_a_disputed_meaning_warns(text, warning, part, value):
         ("2.5", "1e999999999", "line 13: the exponent"),
         ("2.5", "1" * 20_000, "limit of 10,000 digits"),
         (" z", " " + "z" * 20_000, "limit of 10,000 characters"),
+        ("40   need                 1", "1e30\nRANGES\n g cap 1\nRHS", "line 18: row 'cap' has a range, but"),
         ("RHS", "RSH", "line 15: 'RSH' starts neither a section"),
         ("FR d         z", "UP d         5", "line 22: this bound of type 'UP' lacks"),
         (" N  gain", " N  gain 0 1 1e-06 0", "line 5: multiple objectives"),
