@@ -69,11 +69,7 @@ class Basis(ABC):
         absent = {Place.LOWER: ~program.has_lower, Place.UPPER: ~program.has_upper}
         absent[Place.ZERO] = program.has_lower | program.has_upper
         misplaced = np.flatnonzero(sum((self.places == place) & wrong for place, wrong in absent.items()))
-        self.places[misplaced] = self._resting_places(misplaced)
-
-    def _resting_places(self, variables: Positions) -> Places:
-        bounded = [self.program.has_lower[variables], self.program.has_upper[variables]]
-        return np.select(bounded, [Place.LOWER, Place.UPPER], Place.ZERO).astype(np.int8)
+        self.places[misplaced] = program.resting_places(misplaced)
 
     def _scaled(self, values: Integers, factor: fmpz) -> Integers:
         return scaled(values, factor, self.program.tick)

@@ -162,7 +162,7 @@ class Checker:
         multipliers times their bounds, with the offset, unless one leans on no bound.
         """
         x, activity, x_scale = self.feasible_point(proof, distance)
-        y, y_scale = _vector(self.rows, proof.row_duals)
+        y, y_scale = scaled_vector(self.rows, proof.row_duals)
         leaning, is_bound = _ZERO, True
         for name, lower, upper, value, dual in self.rows.each(activity, y):
             if dual:
@@ -187,7 +187,7 @@ class Checker:
 
     def check_infeasible(self, proof: Claim) -> None:
         """y·Ax - Aᵀy·x is zero for every x, but the bounds say that it is positive."""
-        y, scale = _vector(self.rows, proof.ray)
+        y, scale = scaled_vector(self.rows, proof.ray)
         least = _ZERO
         for side, weights in (self.rows, y), (self.columns, [-total for total in self.transposed_times(y)]):
             for name, lower, upper, weight in side.each(weights):
@@ -204,7 +204,7 @@ class Checker:
     def check_unbounded(self, proof: Claim) -> None:
         """x is feasible, and the ray approaches no bound and improves the objective."""
         self.feasible_point(proof, _ZERO)
-        ray, _ = _vector(self.columns, proof.ray)
+        ray, _ = scaled_vector(self.columns, proof.ray)
         for side, changes in (self.rows, self.times(ray)), (self.columns, ray):
             for name, lower, upper, change in side.each(changes):
                 if (change < 0 and lower is not None) or (change > 0 and upper is not None):
@@ -216,7 +216,7 @@ class Checker:
 
     def feasible_point(self, proof: Claim, distance: Exact) -> tuple[list[Exact], list[Exact], Exact]:
         """x and Ax, both times a positive scale, and that scale."""
-        x, scale = _vector(self.columns, proof.x)
+        x, scale = scaled_vector(self.columns, proof.x)
         activity = self.times(x)
         for side, values, leeway in (self.rows, activity, distance), (self.columns, x, _ZERO):
             for name, lower, upper, value in side.each(values):
@@ -273,7 +273,7 @@ def _check_crossed(side: _Side, name: str | None) -> None:
         raise side.fault(name, "does not have a lower bound above its upper one")
 
 
-def _vector(side: _Side, entries: Mapping[str, Any]) -> tuple[list[Exact], Exact]:
+def scaled_vector(side: _Side, entries: Mapping[str, Any]) -> tuple[list[Exact], Exact]:
     """The entries in the model's order, times a positive scale, and that scale."""
     known = set(side.names)
     for name in entries:

@@ -20,6 +20,7 @@ class Stage(StrEnum):
     PRECISE_SOLVE = "precise solve"
     EXACT_SOLVE = "exact solve"
     REFINEMENT = "refinement"
+    WIDE_PIVOTS = "wide pivots"
     EXACT_PIVOTS = "exact pivots"
     CHECK = "check"
 

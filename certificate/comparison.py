@@ -32,7 +32,7 @@ def ray_margin(checker: Checker, proof: Proof) -> Fraction | None:
     if not proof.ray:
         return None
     if proof.status == Status.INFEASIBLE:
-        conditions = conflicting_conditions(checker, proof)
+        conditions, _ = conflicting_conditions(checker, proof)
         rows = (condition for condition in conditions if condition.kind == "row")
         return as_fraction(
             shortfall(conditions) / sum(abs(row.multiplier) * (1 + abs(row.bound)) for row in rows)
@@ -80,7 +80,7 @@ def _disagreement(checker: Checker, proof: Proof, result: Result) -> str | None:
 
 def _verdict(checker: Checker, proof: Proof) -> str:
     if proof.status == Status.INFEASIBLE:
-        conditions = conflicting_conditions(checker, proof)
+        conditions, _ = conflicting_conditions(checker, proof)
         miss = shortfall(conditions) / sum(abs(condition.multiplier) for condition in conditions)
         return f"infeasible: every point misses some bound by at least {short_decimal(miss, 3)}"
     if proof.status == Status.UNBOUNDED:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
-from deferlp.certificate.checker import Checker, verify
+from deferlp.certificate.checker import Checker, scaled_vector, verify
 from deferlp.certificate.proof import Proof
 from deferlp.certificate.rationals import short_decimal
 from deferlp.model.errors import InputError, quoted
@@ -31,30 +31,34 @@ class Condition(NamedTuple):
         return f"{self.kind} {quoted(self.name)} {relation} {short_decimal(self.bound, _BOUND_DIGITS)}"
 
 
-def conflicting_conditions(checker: Checker, proof: Proof) -> list[Condition]:
-    """The bounds that a valid proof of infeasibility uses: those of rows, and then those of columns."""
+def conflicting_conditions(checker: Checker, proof: Proof) -> tuple[list[Condition], Any]:
+    """The bounds that a valid proof of infeasibility uses, rows first, and the scale of their multipliers."""
     for side, name in (checker.rows, proof.crossed_row), (checker.columns, proof.crossed_column):
         if name is not None:
             at = side.names.index(name)
             ends = (side.lower[at], mpq(1)), (side.upper[at], mpq(-1))
-            return [Condition(side.kind, name, *end) for end in ends]
+            return [Condition(side.kind, name, *end) for end in ends], mpq(1)
     return leaning_conditions(checker, proof.ray)
 
 
 def leaning_conditions(
     checker: Checker, by_row: Mapping[str, Fraction], with_costs: bool = False
-) -> list[Condition]:
-    """Bounds whose sum has no terms; or, for the duals of an optimum, those of the objective to minimise."""
-    sign = checker.sign if with_costs else 1
-    y = [sign * mpq(by_row.get(name, 0)) for name, *_ in checker.rows.each()]
+) -> tuple[list[Condition], Any]:
+    """Bounds whose sum has no terms; or, for the duals of an optimum, those of the objective to minimise.
+
+    The multipliers are times a positive scale, which is returned too.
+    """
+    y, scale = scaled_vector(checker.rows, by_row)
+    sign, cost_scale = (checker.sign, scale) if with_costs else (1, 0)
     sums = checker.columns.each(checker.c, checker.transposed_times(y))
-    weights = [(sign * c if with_costs else 0) - total for *_, c, total in sums]
-    return [
-        Condition(side.kind, name, lower if multiplier > 0 else upper, multiplier)
+    weights = [c * cost_scale - total for *_, c, total in sums]
+    conditions = [
+        Condition(side.kind, name, lower if sign * multiplier > 0 else upper, sign * multiplier)
         for side, multipliers in ((checker.rows, y), (checker.columns, weights))
         for name, lower, upper, multiplier in side.each(multipliers)
         if multiplier
     ]
+    return conditions, scale
 
 
 def shortfall(conditions: Sequence[Condition]) -> Any:
@@ -69,14 +73,18 @@ def describe_conflict(model: Model, proof: Proof, limit: int | None = 20) -> str
         raise InputError(f"only an infeasible model has a conflict, and the status is {proof.status}")
     if limit is not None and (type(limit) is not int or limit < 0):
         raise InputError(f"limit must be a count or None, not {quoted(limit)}")
-    conditions = conflicting_conditions(Checker(model, exact_numbers(model, mpq)), proof)
+    conditions, scale = conflicting_conditions(Checker(model, exact_numbers(model, mpq)), proof)
     listed = conditions[:limit]
     width = max((len(str(condition)) for condition in listed), default=0)
-    lines = [f"  {condition!s:{width}}  times {short_decimal(condition.multiplier)}" for condition in listed]
+    lines = [
+        f"  {condition!s:{width}}  times {short_decimal(condition.multiplier / scale)}"
+        for condition in listed
+    ]
     if unlisted := conditions[len(listed) :]:
         rows = sum(condition.kind == "row" for condition in unlisted)
         lines.append(
             f"  and {len(unlisted):,} more: {rows:,} on rows and {len(unlisted) - rows:,} on columns"
         )
-    ending = f"Multiplied as shown and added up, they say that 0 >= {short_decimal(shortfall(conditions))}."
+    total = short_decimal(shortfall(conditions) / scale)
+    ending = f"Multiplied as shown and added up, they say that 0 >= {total}."
     return "\n".join(["No point meets all of these bounds:", *lines, ending])

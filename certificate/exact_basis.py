@@ -36,7 +36,7 @@ class ExactBasis(Basis):
             if attempt % 2:
                 self.places[program.columns + np.delete(np.flatnonzero(self._rows), rows)] = Place.BASIC
                 dependent = np.delete(np.flatnonzero(self._columns), columns)
-                self.places[dependent] = self._resting_places(dependent)
+                self.places[dependent] = program.resting_places(dependent)
                 self._find_kernel()
         self._likely_denominator = ONE
 

@@ -14,6 +14,7 @@ from scipy.sparse import csr_array
 
 from deferlp.certificate.integers import Integers, Positions, as_flint, batches, integers, longest, zeros
 from deferlp.certificate.lifting import Quotients
+from deferlp.fast.simplex import Place, Places
 from deferlp.model.exact import Ratios
 from deferlp.model.lp import Model
 
@@ -72,6 +73,11 @@ class Program:
     @property
     def columns(self) -> int:
         return len(self.lower) - len(self.row_scale)
+
+    def resting_places(self, variables: Positions) -> Places:
+        """Where these variables can be when they are not basic."""
+        bounded = [self.has_lower[variables], self.has_upper[variables]]
+        return np.select(bounded, [Place.LOWER, Place.UPPER], Place.ZERO).astype(np.int8)
 
     def widened(self, share: Fraction) -> "Program":
         """With each bound of a row moved outwards by this share of 1 + its size."""

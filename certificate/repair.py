@@ -14,6 +14,7 @@ from deferlp.certificate.pivots import pivot_to_proof
 from deferlp.certificate.program import Program
 from deferlp.certificate.refinement import Refinement
 from deferlp.certificate.rounded_basis import IllConditioned, RoundedBasis
+from deferlp.certificate.wide import WideSimplex
 from deferlp.fast.simplex import Ending, Form, Places
 from deferlp.model.result import Status
 
@@ -40,10 +41,9 @@ class Repair:
 
     def rounded_findings(self, grid: Grid) -> Iterator[Finding]:
         """Points and duals on the grid that may be near enough to an optimum, at a rising cost."""
-        with suppress(IllConditioned):
-            for basis, _ in self._refined(lambda: self._rounded_basis(grid.bits)):
-                if grid.is_near(basis):
-                    yield grid.rounded(basis)
+        for basis in self._scouted(grid.bits):
+            if grid.is_near(basis):
+                yield grid.rounded(basis)
         for basis, finding in self._refined(self._exact_basis):
             self._finding = finding
             if grid.is_near(basis):
@@ -59,11 +59,24 @@ class Repair:
                 self._finding = _confirm(self._exact_basis(), self._ending, self._refinement)
             self._is_hasty = False
             if self._finding is None:
-                with suppress(IllConditioned):
-                    deque(self._refined(lambda: self._rounded_basis(_SCOUTING_BITS)), maxlen=0)
+                deque(self._scouted(_SCOUTING_BITS), maxlen=0)
         if self._finding is None:
             *_, self._finding = (finding for _, finding in self._refined(self._exact_basis))
         return self._pivoted()
+
+    def _scouted(self, bits: int) -> Iterator[Basis]:
+        """Ever better bases, with no exact solve: by float64 while that helps, then in wide numbers."""
+        is_settled = False
+        with suppress(IllConditioned):
+            for basis, finding in self._refined(lambda: self._rounded_basis(bits)):
+                is_settled = finding is not None
+                yield basis
+        if not is_settled:
+            self._clock.begin(Stage.WIDE_PIVOTS)
+            simplex = WideSimplex(self.program, self._form, self._places, self._clock.count_pivots)
+            self._ending, self._places = simplex.optimise(), simplex.places
+            with suppress(IllConditioned):
+                yield self._rounded_basis(bits)
 
     def _on_long(self, digits: int) -> None:
         self._clock.expect(digits)

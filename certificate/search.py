@@ -22,7 +22,7 @@ from deferlp.certificate.proof import Proof
 from deferlp.certificate.rationals import as_fraction
 from deferlp.certificate.repair import Repair
 from deferlp.fast.problem import Floats, Problem
-from deferlp.fast.simplex import Ending, Form, Place, Places, Simplex, conflicting_basis
+from deferlp.fast.simplex import Ending, Form, Place, Places, Simplex, conflicting_basis, started_simplex
 from deferlp.fast.solver import Options, solve
 from deferlp.model.errors import InputError, check_callback, quoted
 from deferlp.model.exact import as_rationals, ratios_of
@@ -126,7 +126,9 @@ class _Search:
         model, start, within, clock = self._model, self._start, self._within, self._clock
         problem = Problem.of(model)
         form = Form.of(problem)
-        basis = _basis_from_ray(problem, start, clock) or _basis_from_point(form, model.sign, start, clock)
+        basis = _basis_from_ray(problem, start, clock) or _basis_from_point(
+            problem, form, model.sign, start, clock
+        )
         program = Program.of(model, self._ratios, clock.tick)
         repair = Repair(program, form, *basis, clock)
         if within is None:
@@ -135,7 +137,7 @@ class _Search:
         outcome = self._first_that_holds(repair, grid)
         margin = ray_margin(self._checker, outcome.proof)
         if outcome.proof.status == Status.INFEASIBLE and margin is not None and margin < _WIDENING * within:
-            basis = _basis_from_point(form, model.sign, start, clock)
+            basis = _basis_from_point(problem, form, model.sign, start, clock)
             repair = Repair(program.widened(_WIDENING * within), form, *basis, clock)
             # A proof of unboundedness fails the check, as its point is not feasible for the model itself.
             with suppress(ProofError):
@@ -166,12 +168,15 @@ def _basis_from_ray(problem: Problem, start: Result, clock: Clock) -> tuple[Plac
     return conflicting_basis(problem, _floats(start.ray), clock.count_pivots)
 
 
-def _basis_from_point(form: Form, sign: int, start: Result, clock: Clock) -> tuple[Places, Ending]:
-    simplex = Simplex(form, clock.count_pivots)
+def _basis_from_point(
+    problem: Problem, form: Form, sign: int, start: Result, clock: Clock
+) -> tuple[Places, Ending]:
     if start.col_basis is not None and start.row_basis is not None:
+        simplex = Simplex(form, clock.count_pivots)
         simplex.start_at_basis(_places_of(form, [*start.col_basis, *start.row_basis]))
     else:
-        simplex.start_at_point(_floats(start.x), sign * _floats(start.row_duals))
+        point = _floats(start.x), sign * _floats(start.row_duals)
+        simplex = started_simplex(problem, *point, start.status == Status.OPTIMAL, clock.count_pivots)
     ending = simplex.optimise()
     return simplex.places(), ending
 

@@ -53,18 +53,16 @@ def to_vipr(model: Model, proof: Proof) -> str:
     index = {bound: at for at, constraint in enumerate(constraints) for bound in constraint.bounds}
     checker = Checker(model, numbers)
     if proof.status == Status.INFEASIBLE:
-        conditions = conflicting_conditions(checker, proof)
-        sign, multipliers, claim = 1, [], f"G {shortfall(conditions)} 0"
+        conditions, _ = conflicting_conditions(checker, proof)
+        factor, multipliers, claim = _ONE, [], f"G {shortfall(conditions)} 0"
         goal = ["RTP infeas", "SOL 0"]
     else:
-        conditions, optimum = (
-            leaning_conditions(checker, proof.row_duals, with_costs=True),
-            mpq(proof.objective),
-        )
-        sign, claim = model.sign, f"{'G' if model.sense == 'min' else 'L'} {optimum} OBJ"
+        conditions, scale = leaning_conditions(checker, proof.row_duals, with_costs=True)
+        factor, optimum = model.sign / scale, mpq(proof.objective)
+        claim = f"{'G' if model.sense == 'min' else 'L'} {optimum} OBJ"
         multipliers = [(index[_CONSTANT], numbers.offset)] if numbers.offset else []
         goal = [f"RTP range {optimum} {optimum}", "SOL 1", f"optimum {_sparse(x)}"]
-    multipliers += [(index[c.kind, c.name, c.multiplier > 0], sign * c.multiplier) for c in conditions]
+    multipliers += [(index[c.kind, c.name, c.multiplier > 0], factor * c.multiplier) for c in conditions]
     lines = [
         "VER 1.0",
         f"VAR {len(names)}",

@@ -3,7 +3,7 @@
 from deferlp.fast.simplex.farkas import conflicting_basis
 from deferlp.fast.simplex.form import Form, Place, Places, with_slacks
 from deferlp.fast.simplex.simplex import Ending, Simplex
-from deferlp.fast.simplex.vertex import Vertex, crossover
+from deferlp.fast.simplex.vertex import Vertex, crossover, started_simplex
 
 __all__ = [
     "Ending",
@@ -14,5 +14,6 @@ __all__ = [
     "Vertex",
     "conflicting_basis",
     "crossover",
+    "started_simplex",
     "with_slacks",
 ]

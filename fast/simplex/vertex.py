@@ -69,7 +69,7 @@ def crossover(
     try:
         with np.errstate(all="ignore"):
             watch(0)
-            simplex = _started(problem, x, row_duals, presolve, watch)
+            simplex = started_simplex(problem, x, row_duals, presolve, watch)
             solved = simplex.optimise().status == Status.OPTIMAL
             if not solved:
                 simplex.settle()
@@ -81,7 +81,7 @@ def crossover(
     return Vertex(status, values, duals, simplex.places(), pivots)
 
 
-def _started(
+def started_simplex(
     problem: Problem, x: Floats, row_duals: Floats, presolve: Presolved | bool, watch: Callable[[int], None]
 ) -> Simplex:
     """At the presolved problem's optimal basis if one can be had, and else at a basis near the point."""
