@@ -126,7 +126,9 @@ class Swiglpk:
             failure = glpk.glp_read_lp(problem, None, path)
         else:
             failure = glpk.glp_read_mps(problem, glpk.GLP_MPS_FILE, None, path)
-        return None if failure or glpk.glp_simplex(problem, None) else glpk.glp_get_obj_val(problem)
+        assert not failure
+        glpk.glp_simplex(problem, None)
+        return glpk.glp_get_obj_val(problem)
 
 
 class Pyscipopt:
@@ -167,7 +169,11 @@ class Pulp:
     def write(self, model, stem):
         built = self.api.LpProblem("plan", self.api.LpMaximize if model.maximize else self.api.LpMinimize)
         add = getattr(built, "add_variable", self.api.LpVariable)
-        variables = [add(name, finite(lower), finite(upper)) for name, _, lower, upper in model.columns]
+        # PuLP 3 replaces such signs itself, and PuLP 4 writes names that no LP reader takes.
+        variables = [
+            add(name.replace("-", "_"), finite(lower), finite(upper))
+            for name, _, lower, upper in model.columns
+        ]
         built += combined(costs(model), variables) + model.offset
         for name, terms, lower, upper in model.rows:
             if math.isfinite(lower):
@@ -181,10 +187,7 @@ class Pulp:
         """PuLP has no solver of its own, so SciPy solves what it has read."""
         from scipy.optimize import milp
 
-        try:
-            variables, built = self.api.LpProblem.fromMPS(path)
-        except Exception:
-            return None
+        variables, built = self.api.LpProblem.fromMPS(path)
         rows = list(built.constraints() if callable(built.constraints) else built.constraints.values())
 
         def dense(terms):

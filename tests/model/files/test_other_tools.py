@@ -44,8 +44,8 @@ CASES = {
     "range": seeded(2, "min", 0, ranged=True),
     "maximum": seeded(3, "max", 350, ranged=True),
 }
-REFUSED = {"swiglpk": {"maximum.ours.mps"}, "pulp": {"range.ours.mps", "maximum.ours.mps"}}
-"""GLPK does not know OBJSENSE, and PuLP does not know RANGES."""
+BEYOND = {"swiglpk": {"maximum.ours.mps"}, "pulp": {"range.ours.mps", "maximum.ours.mps"}}
+"""GLPK does not know OBJSENSE, and PuLP knows neither that nor RANGES."""
 
 
 def described(model):
@@ -67,7 +67,8 @@ def exchange(request, tmp_path_factory):
     for name, (model, _) in CASES.items():
         (folder / f"{name}.json").write_text(json.dumps(described(model)))
         for suffix in (".lp", ".mps"):
-            deferlp.write(model, folder / f"{name}.ours{suffix}")
+            if f"{name}.ours{suffix}" not in BEYOND.get(request.param, ()):
+                deferlp.write(model, folder / f"{name}.ours{suffix}")
     subprocess.run([sys.executable, "-P", other_tools.__file__, request.param, folder], check=True)
     return SimpleNamespace(tool=request.param, folder=folder)
 
@@ -81,9 +82,8 @@ def test_the_tool_finds_our_optimum_in_our_files(exchange):
     }
     if not expected:
         pytest.skip(f"{exchange.tool} reads no files")
-    for name in REFUSED.get(exchange.tool, ()):
-        if found[name] is None:
-            del found[name], expected[name]
+    for name in BEYOND.get(exchange.tool, ()):
+        del expected[name]
     assert found == pytest.approx(expected)
 
 
