@@ -50,7 +50,9 @@ class Lines:
 
     def word_at(self, positions: Integers) -> Integers:
         """One word from each line."""
-        return self.words[np.arange(len(self)), np.clip(positions, 0, self.words.shape[1] - 1)]
+        return self.words[
+            np.arange(len(self), dtype=np.int32), np.clip(positions, 0, self.words.shape[1] - 1)
+        ]
 
 
 @dataclass(frozen=True)

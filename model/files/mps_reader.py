@@ -1,6 +1,7 @@
 """The meaning of an MPS file, fixed or free."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +26,17 @@ _GLPK = re.compile(
 """The comments with which GLPK starts a file."""
 
 
+class Columns(NamedTuple):
+    """The COLUMNS section."""
+
+    words: Integers
+    lines: Integers
+    """Where each column starts."""
+    integer_since: Integers
+    pairs: Pairs
+    """Their owners are columns."""
+
+
 def read_mps(text: bytes, relax: bool) -> tuple[Draft, Doubts]:
     """Split lines at blanks, which suits both formats unless a name has a space. Then go by fixed fields."""
     try:
@@ -47,38 +59,51 @@ def _needs_fixed_fields(text: bytes, number: int) -> bool:
 
 
 def _read(text: bytes, relax: bool, fixed: bool) -> tuple[Draft, Doubts]:
+    """The matrix is put together last, when the table of lines no longer takes up memory."""
     doubts = Doubts()
     sections = split_sections(text, fixed, doubts)
     vocabulary, rows = sections.vocabulary, read_rows(sections, doubts)
-    lines, marked = _remove_markers(vocabulary, sections.lines["COLUMNS"])
-    pairs = read_pairs(vocabulary, lines, rows, "a column")
-    owners, firsts = _number_columns(vocabulary, lines, doubts)
-    column_words = lines.words[firsts, 0]
-    names = vocabulary.names(column_words, lines.numbers[firsts])
-    costs, entries = _read_matrix(vocabulary, pairs, owners[pairs.owners], rows, names, doubts)
+    columns = _read_columns(vocabulary, sections.lines["COLUMNS"], rows, doubts)
     row_lower, row_upper, offset = read_row_bounds(sections, rows, bool(_GLPK.match(text)), doubts)
-    integer_since = np.zeros(len(names), dtype=np.int32)
-    integer_since[owners[marked][::-1]] = lines.numbers[marked][::-1]
-    bounds = read_bounds(vocabulary, sections.lines["BOUNDS"], column_words, integer_since, doubts)
-    names += bounds.undeclared
+    bounds = read_bounds(vocabulary, sections.lines["BOUNDS"], columns.words, columns.integer_since, doubts)
+    sense, name = _read_sense(sections, text, doubts), sections.arguments.get("NAME", ("", 0))[0]
+    del sections
+    names = vocabulary.names(columns.words, columns.lines) + bounds.undeclared
+    values = vocabulary.coefficients(columns.pairs.values, columns.pairs.lines)
+    del vocabulary
     if not relax and bounds.integer_since.any():
         column = int(np.flatnonzero(bounds.integer_since)[0])
         raise rules.integer_column(names[column], bounds.integer_since[column])
+    costs, entries = _read_matrix(columns.pairs, values, rows, names, doubts)
     kept = np.flatnonzero(rows.types != FREE)
     draft = Draft(
-        c=costs.followed_by(Numbers(np.zeros(len(bounds.undeclared)))),
-        A=entries._replace(shape=(len(kept), len(names))),
+        c=costs,
+        A=entries,
         row_lower=row_lower.take(kept),
         row_upper=row_upper.take(kept),
         col_lower=bounds.lower,
         col_upper=bounds.upper,
-        sense=_read_sense(sections, text, doubts),
+        sense=sense,
         offset=offset,
-        name=sections.arguments.get("NAME", ("", 0))[0],
+        name=name,
         row_names=[rows.names[row] for row in kept.tolist()],
         col_names=names,
     )
     return draft, doubts
+
+
+def _read_columns(vocabulary: Vocabulary, section: Lines, rows: Rows, doubts: Doubts) -> Columns:
+    lines, marked = _remove_markers(vocabulary, section)
+    pairs = read_pairs(vocabulary, lines, rows, "a column")
+    owners, firsts = _number_columns(vocabulary, lines, doubts)
+    integer_since = np.zeros(len(firsts), dtype=np.int32)
+    integer_since[owners[marked][::-1]] = lines.numbers[marked][::-1]
+    return Columns(
+        lines.words[firsts, 0],
+        lines.numbers[firsts],
+        integer_since,
+        pairs._replace(owners=owners[pairs.owners]),
+    )
 
 
 def _read_sense(sections: Sections, text: bytes, doubts: Doubts) -> str:
@@ -122,8 +147,8 @@ def _number_columns(vocabulary: Vocabulary, lines: Lines, doubts: Doubts) -> tup
     vocabulary.refuse(
         is_misplaced, lines.numbers, "a column's name is missing before row {}", lines.words[:, 0]
     )
-    words = lines.words[named, 0][np.cumsum(named) - 1]
-    starts = np.flatnonzero(np.diff(words, prepend=0))
+    words = lines.words[named, 0][np.cumsum(named, dtype=np.int32) - 1]
+    starts = np.flatnonzero(np.diff(words, prepend=np.int32(0)))
     is_first = vocabulary.numbering(words[starts])[words[starts]] == np.arange(len(starts))
     if not is_first.all():
         again = starts[is_first.argmin()]
@@ -134,25 +159,29 @@ def _number_columns(vocabulary: Vocabulary, lines: Lines, doubts: Doubts) -> tup
 
 
 def _read_matrix(
-    vocabulary: Vocabulary, pairs: Pairs, columns: Integers, rows: Rows, names: list[str], doubts: Doubts
+    pairs: Pairs, values: Numbers, rows: Rows, names: list[str], doubts: Doubts
 ) -> tuple[Numbers, Entries]:
-    values = vocabulary.coefficients(pairs.values, pairs.lines)
     is_constraint = rows.types != FREE
-    is_used = (values.floats != 0) & (is_constraint[pairs.rows] | (pairs.rows == rows.objective))
+    is_cost, is_entry = pairs.rows == rows.objective, is_constraint[pairs.rows]
+    is_used = (values.floats != 0) & (is_cost | is_entry)
     is_used[values.underflows()] = True
-    used = np.flatnonzero(is_used)
-    places = columns[used].astype(np.int64) * len(rows.types) + pairs.rows[used]
-    order = np.argsort(places, kind="stable")
-    used, is_repeat = used[order], np.diff(places[order], prepend=-1) == 0
-    if is_repeat.any():
-        first = used[is_repeat].min()
+    for first in (repeats := _find_repeats(pairs, is_used, len(rows.types)))[:1].tolist():
         template = "column {} has a second entry in row {}; only the first counts"
-        doubts.add(template, pairs.lines[first], names[columns[first]], rows.names[pairs.rows[first]])
-        used = used[~is_repeat]
-    in_costs, in_matrix = used[pairs.rows[used] == rows.objective], used[is_constraint[pairs.rows[used]]]
-    costs = Numbers(np.zeros(len(names))).placed(columns[in_costs], values.take(in_costs))
+        doubts.add(template, pairs.lines[first], names[pairs.owners[first]], rows.names[pairs.rows[first]])
+    is_used[repeats] = False
+    in_costs, in_matrix = np.flatnonzero(is_used & is_cost), np.flatnonzero(is_used & is_entry)
+    costs = Numbers(np.zeros(len(names))).placed(pairs.owners[in_costs], values.take(in_costs))
     renumbered = np.cumsum(is_constraint, dtype=np.int32) - 1
     shape = int(is_constraint.sum()), len(names)
     return costs, Entries(
-        shape, renumbered[pairs.rows[in_matrix]], columns[in_matrix], values.take(in_matrix)
+        shape, renumbered[pairs.rows[in_matrix]], pairs.owners[in_matrix], values.take(in_matrix)
     )
+
+
+def _find_repeats(pairs: Pairs, is_used: Flags, height: int) -> Integers:
+    """The positions of the used pairs whose place an earlier one has."""
+    places = pairs.owners[is_used].astype(np.int64) * height + pairs.rows[is_used]
+    ordered = np.sort(places, kind="stable")
+    if not (ordered[1:] == ordered[:-1]).any():
+        return np.zeros(0, dtype=np.intp)
+    return np.delete(np.flatnonzero(is_used), np.unique(places, return_index=True)[1])

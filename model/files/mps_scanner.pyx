@@ -102,4 +102,5 @@ def scan(bytes text, bint fixed):
             kept += 1
         start = stop + 1
     known.answer_all()
+    known.slot_memory, known.slots = None, NULL  # No word is looked up again.
     return known, table[:kept], facts[0, :kept], facts[1, :kept], facts[2, :kept]
