@@ -33,7 +33,7 @@ def run(
                 return referee.status(errors, done) or Status.INTERRUPTED, done
     except STOPPAGES as stoppage:
         status = status_after(stoppage)
-    return status, done
+    return referee.verdict if referee.verdict and status is Status.NUMERICAL_TROUBLE else status, done
 
 
 def record(

@@ -70,6 +70,8 @@ class Assessment(NamedTuple):
     """Of the dual part as a ray that proves infeasibility; infinite when it gains nothing."""
     unboundedness: Real
     """Of the primal part as an improving ray; infinite when it gains nothing."""
+    doubt: Real = 0
+    """Above 1 if the verdict that these errors allow could still be wrong."""
 
     @property
     def optimality(self) -> Real:

@@ -16,6 +16,9 @@ NEAR = 30
 LONGEST_CRAWL = 100
 """A run ends if this many iterations do not halve μ."""
 
+STEPS_AGAINST_DOUBT = 3
+"""A verdict in doubt waits for this many more steps. Near the end, each gains several digits or none."""
+
 STOPPAGES = (Breakdown, TimeoutError, KeyboardInterrupt)
 """What can end a run from inside a step."""
 
@@ -53,6 +56,10 @@ class Referee:
         self.best: Real = math.inf
         self.milestones = (math.inf, math.inf, math.inf)
         self.mean_at_milestone = frame.mean
+        self.verdict: Status | None = None
+        """That of the remembered point."""
+        self.doubt: Real = math.inf
+        self.waited = 0
         self.means: deque[Real] = deque(maxlen=LONGEST_CRAWL)
         self.patience = frame.number(Fraction(1, 2 ** (3 * frame.bits // 4)))
 
@@ -65,11 +72,16 @@ class Referee:
     def status(self, errors: Assessment, iterations: int) -> Status | None:
         """Why the run ends at this iterate, if it does."""
         status = verdict(errors, self.limits.tolerance)
-        if status or errors.optimality < self.best:
+        if status and not (self.verdict and errors.doubt >= self.doubt):
+            self.verdict, self.doubt = status, errors.doubt
+            self.frame.remember()
+        elif not self.verdict and errors.optimality < self.best:
             self.best = errors.optimality
             self.frame.remember()
-        if status:
-            return status
+        if self.verdict:
+            self.waited += 1
+            if self.doubt <= 1 or self.waited > STEPS_AGAINST_DOUBT:
+                return self.verdict
         if iterations >= self.limits.max_iterations:
             return Status.ITERATION_LIMIT
         if time.perf_counter() >= self.limits.deadline:

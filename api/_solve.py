@@ -1,5 +1,6 @@
 """`deferlp.solve`."""
 
+from deferlp import _stages
 from deferlp._arguments import seconds, tolerance, whole_number
 from deferlp.algorithm.methods import DEFAULT_METHOD, Method, method_of
 from deferlp.algorithm.records import Listener
@@ -24,7 +25,10 @@ def solve(
 ) -> Result:
     """Solve a linear program.
 
-    A verdict holds on the model itself, row by row, to the relative tolerance `tol` (1e-8 by default).
+    A verdict holds on the model itself, row by row, to the relative tolerance `tol` (1e-8 by default),
+    and an optimum is right to about 100·`tol` of itself. Where float64 cannot show that, the solve goes on
+    to a vertex and to higher precision, and the result's `stages` say so.
+
     After `time_limit` seconds or `max_iterations` iterations, or at Ctrl-C, the best point so far is
     returned. `threads` defaults to every core. `callback` gets each step's `StepRecord`, and ends the
     solve by returning True. `vertex` asks for a basic solution.
@@ -60,4 +64,4 @@ def solve(
         vertex=bool(vertex),
         listener=callback,
     )
-    return solver.solve(model, options)
+    return _stages.solve(model, options)

@@ -57,7 +57,7 @@ class Gauge:
         path computes in this step can widen its tolerance.
         """
         data, vector = self.data, system.form.arithmetic.vector
-        step = Point(*(sum(map(np.abs, parts)) for parts in zip(*newton, strict=True)))
+        step = Point(*(np.abs(parts).sum(axis=0) for parts in zip(*newton, strict=True)))
         total = Point(*map(np.abs, self.point)).plus(1, step)
         rows, bounds, columns = term_sizes(data, total)
         gap = np.abs(data.b) @ total.y + np.abs(data.d) @ total.q[:-1] + np.abs(data.c) @ total.x

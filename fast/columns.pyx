@@ -2,6 +2,8 @@
 
 from libc.math cimport fabs
 
+import numpy as np
+
 
 cdef class Columns:
     """A matrix by columns, without the cost of making a SciPy one."""
@@ -12,6 +14,12 @@ cdef class Columns:
         self.height, self.width = height, start.shape[0] - 1
         self.indptr, self.indices, self.data = indptr, indices, data
         self.start, self.row, self.value = &start[0], &row[0], &value[0]
+
+    def multiply(self, x, y):
+        """A·x beside |A|·|x|, and Aᵀ·y beside |A|ᵀ·|y|."""
+        rows, columns = np.empty((self.height, 2)), np.empty((self.width, 2))
+        products(self, x, y, rows, columns)
+        return rows, columns
 
 
 def products(Columns matrix, const double[::1] x, const double[::1] y, double[:, ::1] rows, double[:, ::1] columns):

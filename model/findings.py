@@ -81,6 +81,8 @@ class Findings:
     row_basis: tuple[BasisStatus, ...] | None = None
     """Set when the point is a vertex, as is `col_basis`."""
     col_basis: tuple[BasisStatus, ...] | None = None
+    stages: tuple[str, ...] = ()
+    """The stages and setups that ran, in order."""
     row_names: tuple[str, ...]
     col_names: tuple[str, ...]
 

@@ -31,6 +31,7 @@ def headline(result: Findings) -> dict[str, object]:
         "objective": json_number(result.objective) if result.has_objective else None,
         "iterations": result.iterations,
         "seconds": result.seconds,
+        "stages": list(result.stages),
         "residuals": {name: json_number(size) for name, size in result.residuals._asdict().items()},
         **{key: name for key, name in crossings.items() if name is not None},
     }

@@ -21,6 +21,8 @@ def summary(result: Findings) -> str:
     for kind, name in (("row", result.crossed_row), ("column", result.crossed_column)):
         if name is not None:
             facts["cause"] = f"the lower bound of {kind} {quoted(name)} exceeds its upper bound"
+    if len(result.stages) > 1:
+        facts["stages"] = ", ".join(result.stages)
     facts |= {"iterations": result.iterations, "seconds": f"{result.seconds:.3f}"}
     if result.has_objective:
         label, entries = "x", result.named.x

@@ -4,18 +4,14 @@ import inspect
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
-from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
-
-import numpy as np
 
 from deferlp._log import IterationLog
 from deferlp._solve import solve
 from deferlp.algorithm.records import StepRecord
 from deferlp.model.errors import InputError, InputWarning, quoted
 from deferlp.model.lp import Model
-from deferlp.model.numbers import Floats
-from deferlp.model.result import Residuals, Result, Status
+from deferlp.model.result import Result, Status
 
 if TYPE_CHECKING:
     from deferlp.certificate.checker import Distance
@@ -59,6 +55,7 @@ def answer(
     result = solve(model, **_with_log(options) if verbose else options)
     proof = None
     if exact and result.status not in (Status.TIME_LIMIT, Status.ITERATION_LIMIT, Status.INTERRUPTED):
+        from deferlp._precise import with_proof
         from deferlp.certificate.search import certify
 
         limit = options.get("time_limit")
@@ -70,7 +67,7 @@ def answer(
         )
         result = replace(result, status=found.status, seconds=result.seconds + found.seconds)
         if found.status.is_verdict:
-            result, proof = _rounded(model, result, found), found
+            result, proof = with_proof(model, result, found), found
         if found.disagreement:
             warnings.warn(f"{found.disagreement} {_WHY_THEY_DIFFER}", InputWarning, stacklevel=_users_level())
     if verbose:
@@ -94,31 +91,3 @@ def _with_log(options: Mapping[str, Any]) -> dict[str, Any]:
         return callback and callback(step)
 
     return {**options, "callback": listen}
-
-
-def _rounded(model: Model, result: Result, proof: "Proof") -> Result:
-    """The result with the proof's evidence in place of its own."""
-
-    def floats(entries: Mapping[str, Fraction], names: tuple[str, ...]) -> Floats:
-        return np.array([float(entries.get(name, 0)) for name in names], dtype=np.float64)
-
-    ray = None
-    if proof.ray:
-        size = max(map(abs, proof.ray.values()))
-        names = model.row_names if proof.status == Status.INFEASIBLE else model.col_names
-        ray = floats({name: entry / size for name, entry in proof.ray.items()}, names)
-    result = replace(result, ray=ray, crossed_row=proof.crossed_row, crossed_column=proof.crossed_column)
-    if proof.status == Status.INFEASIBLE:
-        return result
-    x, duals = floats(proof.x, model.col_names), floats(proof.row_duals, model.row_names)
-    distance = float(proof.within or 0)
-    return replace(
-        result,
-        objective=result.objective if proof.objective is None else float(proof.objective),
-        x=x,
-        row_duals=duals,
-        reduced_costs=model.c - model.A.T @ duals,
-        residuals=result.residuals if proof.objective is None else Residuals(distance, distance, distance),
-        row_basis=None,
-        col_basis=None,
-    )

@@ -29,6 +29,8 @@ _TOLERANCES = (
     "dual_feasibility_tolerance",
     "ipm_optimality_tolerance",
 )
+_SCIPY_FEASIBILITY = 1e-7
+"""SciPy's default tolerance, which forgives rounded data. A vertex is no less accurate for it."""
 _ENDINGS = {
     Status.OPTIMAL: (0, "Optimization terminated successfully."),
     Status.ITERATION_LIMIT: (1, "Iteration limit reached."),
@@ -87,6 +89,8 @@ def _settings(
     settings: dict[str, Any] = {"method": method}
     if tolerances := [given.pop(name) for name in _TOLERANCES if name in given]:
         settings["tol"] = min(tolerances)
+    elif given.get("vertex", True):
+        settings["tol"] = _SCIPY_FEASIBILITY
     if "maxiter" in given:
         settings["max_iterations"] = _count(given.pop("maxiter"))
     check_callback(callback)

@@ -38,17 +38,21 @@ class Options:
 class Setup(NamedTuple):
     """Whatever the setup, the judge sees the user's own problem."""
 
+    name: str
     presolve: bool = True
     scaling_passes: int = 4
     far_bounds: bool = True
-    flat_rays: bool = False
 
 
 SETUPS = (
-    Setup(),
-    Setup(presolve=False, far_bounds=False, flat_rays=True),
-    Setup(scaling_passes=0, flat_rays=True),
+    Setup("interior point"),
+    Setup("interior point without presolve", presolve=False, far_bounds=False),
+    Setup("interior point without scaling", scaling_passes=0),
 )
+
+
+NEARLY_THERE = 1e-2
+"""From a point with no larger error, the crossover is a better way on than another setup."""
 
 
 class Outcome(NamedTuple):
@@ -58,6 +62,11 @@ class Outcome(NamedTuple):
     ray: Floats | None = None
     row_basis: tuple[BasisStatus, ...] | None = None
     col_basis: tuple[BasisStatus, ...] | None = None
+    in_doubt: bool = False
+    """The errors allow the verdict, but they could hide a wrong one."""
+    is_ill_conditioned: bool = False
+    """So much so that no errors in float64 could show a verdict to be right."""
+    stages: tuple[str, ...] = ()
 
 
 def without_far_bounds(problem: Problem) -> Problem:
@@ -74,9 +83,9 @@ def without_far_bounds(problem: Problem) -> Problem:
 
 
 def embed(
-    problem: Problem, options: Options, sign: int = 1, deadline: float = math.inf, setup: Setup = SETUPS[0]
+    problem: Problem, options: Options, unit: float = 1, deadline: float = math.inf, setup: Setup = SETUPS[0]
 ) -> Embedding:
-    """The problem's embedding at its starting point. Objectives are reported times `sign`."""
+    """The problem's embedding at its starting point. Objectives are reported times `unit`."""
     prepared = prepared_from(
         problem if setup.far_bounds else without_far_bounds(problem),
         reduce=options.presolve and setup.presolve,
@@ -84,44 +93,48 @@ def embed(
     )
     form = prepared.form
     system = NewtonSystem(form.matrix, choose_elimination(form.matrix), options.threads or cores(), deadline)
-    frame = Embedding(form, system, Evidence(Judge(problem, options.tolerance), prepared, sign))
-    if setup.flat_rays:
-        frame.follow_flat_ray()
+    frame = Embedding(form, system, Evidence(Judge(problem, options.tolerance), prepared, unit))
     return options.wrap(frame) if options.wrap else frame
 
 
-def conclusive(judge: Judge, options: Options, sign: int, limits: Limits, done: int = 0) -> Outcome:
+def conclusive(judge: Judge, options: Options, unit: float, limits: Limits, done: int) -> Outcome:
     """Try each setup until one ends without trouble. Without a verdict, the best point of all is kept."""
-    points = []
+    tried: list[Outcome] = []
     for setup in SETUPS:
-        outcome = attempt(judge, options, sign, limits, setup, done)
-        done = outcome.iterations
-        points.append(outcome.point)
-        if outcome.status is not Status.NUMERICAL_TROUBLE:
+        outcome = attempt(judge, options, unit, limits, setup, tried[-1].iterations if tried else done)
+        tried.append(outcome)
+        if outcome.status is not Status.NUMERICAL_TROUBLE or outcome.point.error <= NEARLY_THERE:
             break
-    if outcome.status.is_verdict:
-        return outcome
-    return outcome._replace(point=min(points, key=lambda point: point.error))
+    best = outcome if outcome.status.is_verdict else min(tried, key=lambda each: each.point.error)
+    return outcome._replace(
+        point=best.point,
+        is_ill_conditioned=any(each.is_ill_conditioned for each in tried),
+        stages=tuple(setup.name for setup in SETUPS[: len(tried)]),
+    )
 
 
-def attempt(judge: Judge, options: Options, sign: int, limits: Limits, setup: Setup, done: int) -> Outcome:
+def attempt(judge: Judge, options: Options, unit: float, limits: Limits, setup: Setup, done: int) -> Outcome:
     problem = judge.problem
 
     def without_objective() -> Embedding:
         return embed(problem.without_objective(), options, 1, limits.deadline, setup)
 
     try:
-        first = embed(problem, options, sign, limits.deadline, setup)
+        first = embed(problem, options, unit, limits.deadline, setup)
     except STOPPAGES as stoppage:
         return Outcome(status_after(stoppage), judge.origin(), done)
     status, done, frame, improving = conclude(
         first, without_objective, options.method, limits, options.listener, done
     )
     point, ray = frame.evidence.best_point(), None
+    doubt = point.doubt
     if frame is not first:
         point = judge.point(point.x, point.row_duals)
     if status is Status.INFEASIBLE:
-        ray = frame.evidence.infeasibility(frame.evidence.best.y).values
+        ray, _, doubt = frame.evidence.infeasibility(frame.evidence.best.y)
     if improving:
-        ray = improving.evidence.unboundedness(improving.evidence.best.x).values
-    return Outcome(status, point, done, ray)
+        ray, _, ray_doubt = improving.evidence.unboundedness(improving.evidence.best.x)
+        doubt = max(doubt, ray_doubt)
+    return Outcome(
+        status, point, done, ray, in_doubt=not doubt <= 1, is_ill_conditioned=first.is_ill_conditioned
+    )

@@ -17,6 +17,7 @@ from deferlp.algorithm.neighbourhoods import Norm
 from deferlp.algorithm.protocol import Admissible, Assessment, Breakdown, Choice, Polynomial, Trial
 from deferlp.fast.columns import products
 from deferlp.fast.interior import _pairs as pairs
+from deferlp.fast.interior import dependence
 from deferlp.fast.interior.flat_rays import contradictory_columns, contradictory_rows
 from deferlp.fast.interior.search import Search
 from deferlp.fast.interior.start import central_start
@@ -42,6 +43,9 @@ RAY_LEAD = 1e-6
 
 FAR_ALONG = 1e20
 
+MOST_FAILED_STEPS = 8
+"""A run ends after this many steps with inaccurate solves, unless some verdict's error halves meanwhile."""
+
 
 class Embedding:
     bits = 53
@@ -65,7 +69,13 @@ class Embedding:
         self.blocks = {lanes: tuple(np.zeros((2, width + height, lanes))) for lanes in (1, 4)}
         self.loosest = LOOSEST if width + height < LARGE else LOOSEST_WHEN_LARGE
         self.softness, self.weights = np.empty((2, width + height))
+        self.milestones: tuple[float, ...] = (math.inf,) * 3
+        self.failed_steps = 0
         self.store.vectors[POINT] = central_start(form, system)
+        rows, columns = dependence.of_rows(form, system), dependence.of_loose_columns(form, system)
+        self.is_ill_conditioned = rows.is_near or columns.is_near
+        if rows.contradicts(form.rhs) or columns.contradicts(form.cost):
+            self.follow_flat_ray()
         self.update()
 
     def parts(self, row: int) -> tuple[Floats, Floats, Floats, Floats]:
@@ -86,7 +96,6 @@ class Embedding:
             self.y[:] = far * y
         elif evidence.unboundedness(x).error <= evidence.tolerance:
             self.x[:] = far * x
-        self.update()
 
     def update(self) -> None:
         self.measured: Point | None = None
@@ -111,7 +120,7 @@ class Embedding:
         return value.numerator / value.denominator
 
     def estimate(self) -> Assessment:
-        return self.errors._replace(objective=self.evidence.sign * self.errors.objective)
+        return self.errors._replace(objective=self.evidence.unit * self.errors.objective)
 
     def measure(self) -> Assessment:
         self.measured = self.evidence.point(self.x, self.y, float(self.p[-1]))
@@ -131,8 +140,16 @@ class Embedding:
         self.equations.weigh(of_terms, ACCURACY, ROUNDING, self.softness, self.weights)
         self.system.factorise(self.equations.diagonal, self.softness)
         self.equations.aim_newton(self.targets[4])
-        self.solve((1.0, 1.0, -1.0), (TAU_COLUMN, AFFINE, CENTRING))
+        self.count_failures(self.solve((1.0, 1.0, -1.0), (TAU_COLUMN, AFFINE, CENTRING)))
         return AFFINE, CENTRING
+
+    def count_failures(self, is_accurate: bool) -> None:
+        now = self.errors.optimality, self.errors.infeasibility, self.errors.unboundedness
+        if any(2 * error < milestone for error, milestone in zip(now, self.milestones, strict=True)):
+            self.milestones, self.failed_steps = tuple(map(min, now, self.milestones)), 0
+        self.failed_steps += not is_accurate
+        if self.failed_steps > MOST_FAILED_STEPS:
+            raise Breakdown("the solves are too inaccurate to lower the errors")
 
     def product_corrector(self, step: Polynomial[int]) -> Polynomial[int]:
         rows = tuple(CORRECTION[: 2 * len(step) - 1])
@@ -147,13 +164,14 @@ class Embedding:
         self.solve((), (CENTRALITY,))
         return CENTRALITY
 
-    def solve(self, shares: tuple[float, ...], rows: tuple[int, ...]) -> None:
+    def solve(self, shares: tuple[float, ...], rows: tuple[int, ...]) -> bool:
         """Newton solves into these rows of the store, for h in `targets` and η in `shares`, or else zero."""
         lanes = 1 if len(rows) == 1 else 4
         rhs, solution = self.blocks[lanes]
         self.equations.eliminate(self.targets[lanes], shares, rhs)
-        self.system.solve(rhs, self.weights, solution)
+        is_accurate = self.system.solve(rhs, self.weights, solution)
         self.equations.recover(self.targets[lanes], shares, solution, rows, TAU_COLUMN)
+        return is_accurate
 
     def combine(self, main: Polynomial[int], correction: Polynomial[int], weight: float) -> Polynomial[int]:
         if weight == 0:

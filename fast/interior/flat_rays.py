@@ -22,7 +22,7 @@ def contradictory_rows(form: StandardForm, system: NewtonSystem) -> Floats:
     system.factorise_unweighted(np.ones(width))
     y = form.rhs
     for _ in range(PROJECTIONS):
-        y = unit(solved(system, np.zeros(width), y)[width:])
+        y = unit(system.project(np.zeros(width), y)[width:])
     return y
 
 
@@ -33,15 +33,8 @@ def contradictory_columns(form: StandardForm, system: NewtonSystem) -> Floats:
     system.factorise_unweighted(np.where(free, 1, IMMOVABLE))
     x = -form.cost * free
     for _ in range(PROJECTIONS):
-        x = unit(solved(system, -x, np.zeros(height))[:width] * free)
+        x = unit(system.project(-x, np.zeros(height))[:width] * free)
     return x
-
-
-def solved(system: NewtonSystem, of_columns: Floats, of_rows: Floats) -> Floats:
-    rhs = np.concatenate([of_columns, of_rows])[:, None]
-    solution = np.empty_like(rhs)
-    system.solve_regularised(rhs, np.zeros(len(rhs)), solution)
-    return solution[:, 0]
 
 
 def unit(values: Floats) -> Floats:

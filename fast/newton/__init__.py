@@ -2,6 +2,6 @@
 
 from deferlp.fast.newton.factor import single_threaded_blas
 from deferlp.fast.newton.formulation import choose_elimination
-from deferlp.fast.newton.system import NewtonSystem
+from deferlp.fast.newton.system import PROJECTION_DELTA, NewtonSystem
 
-__all__ = ["NewtonSystem", "choose_elimination", "single_threaded_blas"]
+__all__ = ["PROJECTION_DELTA", "NewtonSystem", "choose_elimination", "single_threaded_blas"]

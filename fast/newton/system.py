@@ -67,17 +67,26 @@ class NewtonSystem:
         self.reduction.assemble(theta, delta, DIAGONAL_SHIFT, self.values, scales)
         self.factor.factorise(self.values, DIAGONAL_SHIFT * scales, PIVOT_REPLACEMENT * scales, self.deadline)
 
-    def solve(self, rhs: Floats, weights: Floats, solution: Floats) -> None:
-        """Refine until no residual times its weight exceeds 1, or they no longer shrink. `rhs` is spent."""
+    def project(self, of_columns: Floats, of_rows: Floats) -> Floats:
+        """One solve with the regularised system, for one right-hand side."""
+        rhs = np.concatenate([of_columns, of_rows])[:, None]
+        solution = np.empty_like(rhs)
+        self.solve_regularised(rhs, np.zeros(len(rhs)), solution)
+        return solution[:, 0]
+
+    def solve(self, rhs: Floats, weights: Floats, solution: Floats) -> bool:
+        """Refine until no weighted residual exceeds 1, and say whether that was reached. `rhs` is spent."""
         errors = self.solve_regularised(rhs, weights, solution)
         self.regularisation.observe(*errors)
         if max(errors) <= 1:
-            return
+            return True
         residual, step = rhs.copy(), np.empty_like(rhs)
         if max(self.solve_regularised(rhs, weights, step)) <= 1:
             solution += step
-        else:
-            solution += self.accelerate(residual, step, rhs, weights, max(errors))
+            return True
+        correction, error = self.accelerate(residual, step, rhs, weights, max(errors))
+        solution += correction
+        return error <= 1
 
     def solve_regularised(self, rhs: Floats, weights: Floats, solution: Floats) -> tuple[float, float]:
         """Leaves the residual in `rhs`, and returns its weighted size in each block of equations."""
@@ -88,7 +97,7 @@ class NewtonSystem:
 
     def accelerate(
         self, residual: Floats, step: Floats, rest: Floats, weights: Floats, error: float
-    ) -> Floats:
+    ) -> tuple[Floats, float]:
         """The correction by generalised conjugate residuals, when a plain `step` has left too large a `rest`.
 
         If the error will not fall, the system may have no solution, and the regularised one is left as it is.
@@ -110,7 +119,9 @@ class NewtonSystem:
             before, error = error, float(np.abs(left).max())
             stuck = len(history) > 1 and not error < REFINEMENT_MUST_LEAVE * before
             if error <= 1 or stuck or len(history) == MOST_REFINEMENTS:
-                return correction if error < REFINEMENT_MUST_LEAVE * first_error else np.zeros_like(step)
+                return correction if error < REFINEMENT_MUST_LEAVE * first_error else np.zeros_like(
+                    step
+                ), error
             step = np.empty_like(step)
             self.solve_regularised(np.divide(left, scale, out=rest), weights, step)
 

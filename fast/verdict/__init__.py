@@ -1,6 +1,6 @@
 """Measuring a point or a ray on the user's model."""
 
 from deferlp.fast.verdict.evidence import Evidence
-from deferlp.fast.verdict.judge import ROUNDING, Judge, Point
+from deferlp.fast.verdict.judge import LEAST_GAIN, Judge, Point
 
-__all__ = ["ROUNDING", "Evidence", "Judge", "Point"]
+__all__ = ["LEAST_GAIN", "Evidence", "Judge", "Point"]

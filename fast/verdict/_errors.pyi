@@ -9,4 +9,5 @@ def bound_errors(
     upper: Floats,
     rounding: float,
     negligible: float,
-) -> tuple[float, float, float, float]: ...
+    far: float,
+) -> tuple[float, float, float, float, float]: ...

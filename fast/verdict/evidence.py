@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from deferlp.algorithm.protocol import Assessment
-from deferlp.algorithm.stopping import NEAR
+from deferlp.algorithm.stopping import NEAR, verdict
 from deferlp.fast.prepare import Prepared
 from deferlp.fast.problem import Floats
 from deferlp.fast.verdict.judge import Judge, Point, Ray
+from deferlp.model.result import Status
 
 DISAGREEMENT = 1e3
 """Terms that presolve removed can be so large that they hide a violation in the user's row. So a residual
@@ -22,8 +23,8 @@ class Iterate(NamedTuple):
 
 
 class Evidence:
-    def __init__(self, judge: Judge, prepared: Prepared, sign: int) -> None:
-        self.judge, self.prepared, self.sign = judge, prepared, sign
+    def __init__(self, judge: Judge, prepared: Prepared, unit: float) -> None:
+        self.judge, self.prepared, self.unit = judge, prepared, unit
         self.tolerance, matrix = judge.tolerance, prepared.form.matrix
         self.best = Iterate(np.zeros(matrix.width), np.zeros(matrix.height), 1.0)
         self.best_measured: Point | None = None
@@ -47,13 +48,20 @@ class Evidence:
     def assess(self, point: Point, x: Floats, y: Floats, estimate: Assessment) -> Assessment:
         """A ray is measured only if its estimate is near the tolerance; otherwise that estimate stands."""
         near = NEAR * self.tolerance
-        infeasibility, unboundedness = estimate.infeasibility, estimate.unboundedness
+        farkas = self.infeasibility(y) if estimate.infeasibility <= near else Ray(y, estimate.infeasibility)
+        improving = (
+            self.unboundedness(x) if estimate.unboundedness <= near else Ray(x, estimate.unboundedness)
+        )
         primal, dual, gap = point.residuals
-        return Assessment(
-            self.sign * point.objective,
+        errors = Assessment(
+            self.unit * point.objective,
             max(primal, estimate.primal / DISAGREEMENT),
             max(dual, estimate.dual / DISAGREEMENT),
             gap,
-            infeasibility=self.infeasibility(y).error if infeasibility <= near else infeasibility,
-            unboundedness=self.unboundedness(x).error if unboundedness <= near else unboundedness,
+            farkas.error,
+            improving.error,
+        )
+        doubts = {Status.INFEASIBLE: farkas.doubt, Status.UNBOUNDED: improving.doubt}
+        return errors._replace(
+            doubt=doubts.get(verdict(errors, self.tolerance) or Status.OPTIMAL, point.doubt)
         )

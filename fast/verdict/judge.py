@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from deferlp.fast.columns import products
 from deferlp.fast.problem import FAR_BOUND, Floats, Problem
 from deferlp.fast.verdict._errors import bound_errors
 from deferlp.model.result import Residuals
@@ -21,6 +20,31 @@ LEAST_GAIN = 1e-11
 
 MOST_CLEANINGS = 30
 
+OBJECTIVE_TOLERANCES = 20
+"""An objective may be uncertain by this many tolerances of itself. The estimate is of first order, so this
+leaves a margin below the hundred that a verdict promises."""
+
+NEAR_ZERO = 1e-3
+"""An objective that cannot be told from zero is judged against this share of the least that it could be
+otherwise: the smallest cost times the smallest bound, over the largest entry."""
+
+HIDDEN_TOLERANCES = 1e4
+"""A row's tolerance is relative to its terms, so at x near 1e16 it passes while missing its bound by 1. A
+miss of this many tolerances of the bounds alone raises a doubt, and likewise for a reduced cost."""
+
+CLEAN = 1e-14
+"""The share of their terms by which rounding explains a violation. With more, a ray could be a very long way
+to a solution, and two rows that seem to hold together could be a thin wedge."""
+
+CLEAN_RAY_CREDIT = 50
+"""Rounding alone is a tolerance of a gain near the tolerance, so a clean ray may spend more of its gain."""
+
+SMALL = 1000
+"""Nonzeros. Up to here another step costs next to nothing, so a point's residuals must be clean too."""
+
+USUAL_TOLERANCE = 1e-8
+"""A finer tolerance asks for smaller residuals. It raises no more doubts about what they hide."""
+
 
 class Point(NamedTuple):
     x: Floats
@@ -28,6 +52,8 @@ class Point(NamedTuple):
     reduced_costs: Floats
     objective: float
     residuals: Residuals
+    doubt: float
+    """Above 1 if small residuals would not show that the point is optimal."""
 
     @property
     def error(self) -> float:
@@ -39,6 +65,8 @@ class Ray(NamedTuple):
     values: Floats
     error: float
     """The worst violation of a sign, relative to its own terms, or to the gain if that is less."""
+    doubt: float = math.inf
+    """Above 1 if the violations are more than rounding."""
 
 
 class Judge:
@@ -46,12 +74,12 @@ class Judge:
         self.problem, self.tolerance, self.matrix = problem, tolerance, problem.columns
         self.dual_lower = np.where(problem.row_upper < np.inf, -np.inf, 0.0)
         self.dual_upper = np.where(problem.row_lower > -np.inf, np.inf, 0.0)
-
-    def multiply(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
-        """A·x beside |A|·|x|, and Aᵀ·y beside |A|ᵀ·|y|."""
-        rows, columns = np.empty((len(y), 2)), np.empty((len(x), 2))
-        products(self.matrix, x, y, rows, columns)
-        return rows, columns
+        costs, bounds = problem.cost_sizes, problem.bound_sizes
+        self.near_zero = NEAR_ZERO * costs.min(initial=np.inf) * (bounds.min() if len(bounds) else 1)
+        self.near_zero /= np.abs(problem.matrix.data).max(initial=1)
+        self.clean_residual = (
+            CLEAN * max(1, tolerance / USUAL_TOLERANCE) if problem.matrix.nnz <= SMALL else np.inf
+        )
 
     def origin(self) -> Point:
         """The point to return when there is no iterate."""
@@ -62,26 +90,43 @@ class Judge:
         problem = self.problem
         x = np.minimum(np.maximum(x, problem.col_lower), problem.col_upper)
         y = np.minimum(np.maximum(y, self.dual_lower), self.dual_upper)
-        rows, columns = self.multiply(x, y)
+        rows, columns = self.matrix.multiply(x, y)
         z, z_sizes = problem.cost - columns[:, 0], np.abs(problem.cost) + columns[:, 1]
+        limits = ROUNDING, NEGLIGIBLE, FAR_BOUND
         of_rows = bound_errors(
-            rows[:, 0], rows[:, 1], y, np.abs(y), problem.row_lower, problem.row_upper, ROUNDING, NEGLIGIBLE
+            rows[:, 0], rows[:, 1], y, np.abs(y), problem.row_lower, problem.row_upper, *limits
         )
-        of_columns = bound_errors(
-            x, np.abs(x), z, z_sizes, problem.col_lower, problem.col_upper, ROUNDING, NEGLIGIBLE
-        )
+        of_columns = bound_errors(x, np.abs(x), z, z_sizes, problem.col_lower, problem.col_upper, *limits)
         objective = float(problem.cost @ x) + problem.offset
         # Terms of either sign could hide each other in the gap, so their magnitudes count too.
         gap = max(abs(of_rows[2] + of_columns[2]), of_rows[3] + of_columns[3]) / (1 + abs(objective))
         residuals = Residuals(of_rows[0], of_columns[1], gap)
-        return Point(x, y, z, objective, residuals)
+        has_objective = len(problem.cost_sizes) > 0
+        uncertainty = of_rows[4] + of_columns[4] if has_objective else 0
+        scale = abs(objective) if abs(objective) > 2 * uncertainty else self.near_zero
+        doubt = max(
+            uncertainty / (OBJECTIVE_TOLERANCES * self.tolerance * scale),
+            max(residuals.primal, residuals.dual * has_objective) / self.clean_residual,
+            self.hidden_violation(rows, z, z_sizes)
+            / (HIDDEN_TOLERANCES * max(self.tolerance, USUAL_TOLERANCE)),
+        )
+        return Point(x, y, z, objective, residuals, doubt)
+
+    def hidden_violation(self, rows: Floats, z: Floats, z_sizes: Floats) -> float:
+        """The worst of a row beside its bound and of a reduced cost beside its cost, with rounding."""
+        problem = self.problem
+        nearest = np.minimum(np.maximum(rows[:, 0], problem.row_lower), problem.row_upper)
+        primal = (np.abs(rows[:, 0] - nearest) + ROUNDING * rows[:, 1]) / (1 + np.abs(nearest))
+        wrong = np.isinf(np.where(z > 0, problem.col_lower, problem.col_upper))
+        dual = (np.abs(z) * wrong + ROUNDING * z_sizes) / (1 + np.abs(problem.cost) + np.abs(z) * ~wrong)
+        return float(max(primal.max(initial=0), dual.max(initial=0)))
 
     def infeasibility(self, y: Floats) -> Ray:
         """y as Farkas multipliers, once the noise that spoils a column's sign is removed."""
         problem = self.problem
         y = np.clip(y, self.dual_lower, self.dual_upper)
         for _ in range(MOST_CLEANINGS):
-            _, columns = self.multiply(np.zeros(self.matrix.width), y)
+            _, columns = self.matrix.multiply(np.zeros(self.matrix.width), y)
             z, sizes = -columns[:, 0], columns[:, 1]
             bounds = np.where(z > 0, problem.col_lower, problem.col_upper)
             bounds[(np.abs(bounds) >= FAR_BOUND) & (np.abs(z) <= NEGLIGIBLE * sizes)] = np.inf
@@ -89,7 +134,7 @@ class Judge:
             spoilt = wrong > self.tolerance * sizes
             if not spoilt.any():
                 break
-            y[self.multiply(spoilt.astype(float), y)[0][:, 1] > 0] = 0
+            y[self.matrix.multiply(spoilt.astype(float), y)[0][:, 1] > 0] = 0
         bounds[np.isinf(bounds)] = 0
         sides = np.where(y > 0, problem.row_lower, np.where(y < 0, problem.row_upper, 0))
         gain, terms = y @ sides + z @ bounds, np.abs(y) @ np.abs(sides) + np.abs(z) @ np.abs(bounds)
@@ -100,7 +145,7 @@ class Judge:
         problem = self.problem
         x = np.where(np.isinf(np.where(x > 0, problem.col_upper, problem.col_lower)), x, 0)
         for _ in range(MOST_CLEANINGS):
-            rows, _ = self.multiply(x, np.zeros(self.matrix.height))
+            rows, _ = self.matrix.multiply(x, np.zeros(self.matrix.height))
             change, sizes = rows[:, 0], rows[:, 1]
             wrong = np.where(
                 np.isinf(np.where(change > 0, problem.row_upper, problem.row_lower)), 0, np.abs(change)
@@ -108,7 +153,7 @@ class Judge:
             spoilt = wrong > self.tolerance * sizes
             if not spoilt.any():
                 break
-            x[self.multiply(x, spoilt.astype(float))[1][:, 1] > 0] = 0
+            x[self.matrix.multiply(x, spoilt.astype(float))[1][:, 1] > 0] = 0
         return ray_of(x, wrong, sizes, -float(problem.cost @ x), float(np.abs(problem.cost) @ np.abs(x)))
 
 
@@ -116,5 +161,6 @@ def ray_of(values: Floats, wrong: Floats, sizes: Floats, gain: float, terms: flo
     if not gain > LEAST_GAIN * terms or not values.any():
         return Ray(values, math.inf)
     violated = wrong > 0
-    error = np.max(wrong[violated] / np.minimum(sizes[violated], gain), initial=0)
-    return Ray(values / np.abs(values).max(), float(error))
+    of_terms = float(np.max(wrong[violated] / sizes[violated], initial=0))
+    of_gain = float(wrong.max(initial=0)) / gain / (CLEAN_RAY_CREDIT if of_terms <= CLEAN else 1)
+    return Ray(values / np.abs(values).max(), max(of_terms, of_gain), of_terms / CLEAN)

@@ -27,6 +27,23 @@ def test_netlib(answer):
     solved(answer)
 
 
+@pytest.mark.parametrize("what", ["costs", "bounds"])
+@each_problem("netlib", lambda answer: answer["path"].stat().st_size < LARGEST_FILE / 10)
+def test_netlib_in_tiny_units(answer, what):
+    model = deferlp.read(answer["path"])
+    names = ["c"] if what == "costs" else ["row_lower", "row_upper", "col_lower", "col_upper"]
+    tiny = model.replace(**{name: 1e-7 * getattr(model, name) for name in [*names, "offset"]})
+    assert deferlp.solve(tiny).objective == pytest.approx(1e-7 * float(answer["objective"]), rel=1e-6, abs=0)
+
+
+@pytest.mark.filterwarnings("ignore::deferlp.InputWarning")
+@pytest.mark.parametrize("vertex", [False, True])
+@each_problem("reported")
+def test_reported(answer, vertex):
+    result = deferlp.solve(deferlp.read(answer["path"]), vertex=vertex)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(float(answer["objective"])))
+
+
 @each_problem("mixed", quick)
 def test_mixed(answer):
     solved(answer)

@@ -1,0 +1,85 @@
+"""Settling in higher precision what float64 has left open."""
+
+import time
+from collections.abc import Mapping
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from deferlp.certificate.clock import Progress, Stage
+from deferlp.certificate.proof import Proof
+from deferlp.certificate.search import search
+from deferlp.fast import solver
+from deferlp.fast.problem import Floats, Problem
+from deferlp.fast.simplex import Place
+from deferlp.model.lp import Model
+from deferlp.model.result import BasisStatus, Residuals, Result, Status
+
+EXTRA_DIGITS = 40
+"""The proof's distance lies this far below the span of the data, which powers of a timestamp make wide."""
+
+
+def settled(model: Model, draft: solver.Draft, tolerance: float, deadline: float) -> Result:
+    """The draft's result, with a proved verdict and its numbers rounded, if the time allows."""
+    stages = dict.fromkeys(draft.result.stages)
+
+    def note(progress: Progress) -> None:
+        if progress.stage is not Stage.CHECK:
+            stages[str(progress.stage)] = None
+
+    within, seconds = distance(model), max(0, min(deadline, draft.deadline) - time.perf_counter())
+    proof, places = search(model, within=within, start=draft.result, time_limit=seconds, callback=note)
+    result = replace(draft.result, status=proof.status, stages=tuple(stages), ray=None)
+    if proof.status is Status.TIME_LIMIT and draft.deadline < deadline:
+        return replace(result, status=Status.NUMERICAL_TROUBLE)
+    if not proof.status.is_verdict:
+        return result
+    try:
+        result = with_proof(model, result, proof, noise=within * 10 ** (EXTRA_DIGITS // 2))
+    except OverflowError:
+        return replace(result, status=Status.NUMERICAL_TROUBLE)
+    if proof.status is Status.INFEASIBLE:
+        return result
+    primal, dual, _ = solver.residuals_of(model, result)
+    result = replace(result, residuals=Residuals(primal, dual, result.residuals.gap))
+    if places is not None and proof.status is Status.OPTIMAL:
+        basis = tuple(BasisStatus[Place(place).name] for place in places.tolist())
+        result = replace(result, col_basis=basis[: model.shape[1]], row_basis=basis[model.shape[1] :])
+    holds = primal <= tolerance and (dual <= tolerance or proof.status is Status.UNBOUNDED)
+    return result if holds else replace(result, status=Status.NUMERICAL_TROUBLE)
+
+
+def distance(model: Model) -> Fraction:
+    problem = Problem.of(model)
+    sizes = np.concatenate([np.abs(problem.matrix.data), problem.cost_sizes, problem.bound_sizes, [1]])
+    return Fraction(1, 10 ** (EXTRA_DIGITS + int(np.ptp(np.log10(sizes)))))
+
+
+def with_proof(model: Model, result: Result, proof: Proof, noise: Fraction = Fraction(0)) -> Result:
+    """The result with the proof's evidence in place of its own. A number no larger than `noise` becomes 0."""
+
+    def rounded(value: Fraction) -> float:
+        return float(value) if abs(value) > noise else 0.0
+
+    def floats(entries: Mapping[str, Fraction], names: tuple[str, ...]) -> Floats:
+        return np.array([rounded(entries.get(name, Fraction(0))) for name in names], dtype=np.float64)
+
+    ray = None
+    if proof.ray:
+        size = max(map(abs, proof.ray.values()))
+        names = model.row_names if proof.status == Status.INFEASIBLE else model.col_names
+        ray = np.array([float(proof.ray.get(name, 0) / size) for name in names])
+    result = replace(result, ray=ray, row_basis=None, col_basis=None)
+    result = replace(result, crossed_row=proof.crossed_row, crossed_column=proof.crossed_column)
+    if proof.status == Status.INFEASIBLE:
+        return result
+    x, duals = floats(proof.x, model.col_names), floats(proof.row_duals, model.row_names)
+    return replace(
+        result,
+        objective=result.objective if proof.objective is None else rounded(proof.objective),
+        x=x,
+        row_duals=duals,
+        reduced_costs=model.c - model.A.T @ duals,
+        residuals=result.residuals if proof.objective is None else Residuals(*[float(proof.within or 0)] * 3),
+    )

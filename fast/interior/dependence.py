@@ -1,0 +1,96 @@
+"""Looks for rows, or for columns without a near bound, that are dependent nearly but not exactly.
+
+Regularisation hides such a direction from the iteration, as it hides an exact dependence. But an exact one
+is harmless, while along a near one the optimum can lie far from a point whose residuals are all tiny.
+Powers of a timestamp are such columns.
+
+A regularised projection keeps of a vector what lies along singular values below √δ. If anything is left of
+an arbitrary vector, and the matrix does not take that to zero, the dependence is near.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from deferlp.fast.newton import PROJECTION_DELTA, NewtonSystem
+from deferlp.fast.prepare import StandardForm
+from deferlp.fast.problem import FAR_BOUND, Floats
+from deferlp.fast.verdict import LEAST_GAIN
+
+_Map: TypeAlias = Callable[[Floats], Floats]
+
+NOTHING_LEFT = 1e-3
+"""Of a vector with entries near 1, whose part along any one direction is seldom that small."""
+
+EXACT = 1e-14
+"""The image of an exact dependence, as a share of its terms: rounding."""
+
+MOST_PROJECTIONS = 6
+FADING = 0.05
+"""An image that a projection shrinks to this share belongs to a direction that the iteration can see."""
+
+
+class Dependence(NamedTuple):
+    is_near: bool = False
+    exact: Floats | None = None
+    """An arbitrary vector that the matrix takes to zero."""
+
+    def contradicts(self, sides: Floats) -> bool:
+        """Whether these right-hand sides, or costs, fail to share the exact dependence."""
+        vector = self.exact
+        return vector is not None and bool(
+            abs(vector @ sides) > LEAST_GAIN * (np.abs(vector) @ np.abs(sides))
+        )
+
+
+def of_rows(form: StandardForm, system: NewtonSystem) -> Dependence:
+    """The system must hold its unweighted factor, as it does after the start."""
+    height, width = form.matrix.height, form.matrix.width
+
+    def image(y: Floats) -> Floats:
+        return form.matrix.multiply(np.zeros(width), y)[1]
+
+    def preimage(sides: Floats) -> Floats:
+        return system.project(sides, np.zeros(height))[width:]
+
+    return remainder(arbitrary(height), image, preimage)
+
+
+def of_loose_columns(form: StandardForm, system: NewtonSystem) -> Dependence:
+    height, width = form.matrix.height, form.matrix.width
+    loose = np.ones(width, bool)
+    loose[: len(form.lower)] = form.lower * np.abs(form.col_scale[: len(form.lower)]) <= -FAR_BOUND
+    loose[: len(form.upper)] &= form.upper * form.col_scale[: len(form.upper)] >= FAR_BOUND
+    if np.count_nonzero(loose) < 2:
+        return Dependence()
+    system.factorise_unweighted(np.where(loose, PROJECTION_DELTA, 1))
+
+    def image(x: Floats) -> Floats:
+        return form.matrix.multiply(x, np.zeros(height))[0]
+
+    def preimage(sides: Floats) -> Floats:
+        return system.project(np.zeros(width), sides)[:width] * loose
+
+    return remainder(arbitrary(width) * loose, image, preimage)
+
+
+def remainder(vector: Floats, image: _Map, preimage: _Map) -> Dependence:
+    """`image` gives the product with the matrix beside its terms, and `preimage` undoes it where it can."""
+    product, error = image(vector), np.inf
+    for _ in range(MOST_PROJECTIONS):
+        vector = vector - preimage(product[:, 0])
+        if np.abs(vector).max(initial=0) < NOTHING_LEFT:
+            return Dependence()
+        product = image(vector)
+        before, error = error, np.abs(product[:, 0]).max(initial=0)
+        if error <= EXACT * max(product[:, 1].max(initial=0), np.abs(vector).max()):
+            return Dependence(exact=vector)
+        if not error < FADING * before:
+            return Dependence(is_near=True)
+    return Dependence()
+
+
+def arbitrary(size: int) -> Floats:
+    """The same every time, and without a pattern that a model could share."""
+    return np.sin(np.arange(1.0, size + 1) ** 1.5)

@@ -1,0 +1,129 @@
+"""`solve` on the kinds of model that mislead float64, with `certify` as the truth."""
+
+import os
+from fractions import Fraction
+
+import numpy as np
+import pytest
+import scipy.optimize
+
+import deferlp
+from deferlp import Model
+from deferlp.fast import solver
+from support import awkward
+from support.verdicts import INF, assert_backed, planted
+
+SEEDS = range(int(os.environ.get("DEFERLP_SEEDS", 6)))
+either_vertex = pytest.mark.parametrize("vertex", [False, True])
+
+
+def dates_fit():
+    powers = np.array([[t * t, t, 1] for t in range(2460000, 2460004)])
+    data, ones = np.array([8, 6, 5, 2]), np.ones((4, 1))
+    return Model([0, 0, 0, 1], np.block([[powers, -ones], [-powers, -ones]]), None, np.r_[data, -data], None)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("kind", awkward.KINDS, ids=lambda kind: kind.__name__)
+def test_the_verdict_and_the_optimum_are_the_proved_ones(kind, seed):
+    model = kind(np.random.default_rng(seed))
+    proof = deferlp.certify(model)
+    for vertex in (False, True):
+        result = deferlp.solve(model, vertex=vertex)
+        assert result.status == proof.status
+        if proof.status == "optimal":
+            margin = 0 if proof.objective else 1e-9 * np.abs(model.c[model.c != 0]).min(initial=1)
+            assert result.objective == pytest.approx(float(proof.objective), rel=1e-6, abs=margin)
+            assert max(result.residuals) <= 1e-8
+            assert not vertex or (result.row_basis + result.col_basis).count("basic") == model.shape[0]
+
+
+def test_the_stages_say_what_ran():
+    assert deferlp.solve(planted(0)[0]).stages == ("interior point",)
+    assert deferlp.solve(planted(0)[0], vertex=True).stages == ("interior point", "crossover")
+    result = deferlp.solve(dates_fit())
+    assert (result.objective, result.stages[0]) == (0.375, "interior point")
+    assert "precise solve" in result.stages
+    assert "precise solve" in str(result)
+
+
+def test_a_doubt_that_the_budget_cannot_settle_is_trouble(monkeypatch):
+    monkeypatch.setattr(solver, "LEAST_BUDGET", 0)
+    monkeypatch.setattr(solver, "BUDGET_PER_SECOND", 0)
+    assert deferlp.solve(dates_fit()).status == "numerical_trouble"
+    assert deferlp.solve(dates_fit(), vertex=True).status == "numerical_trouble"
+    assert deferlp.solve(planted(0)[0], vertex=True).status == "optimal"
+
+
+@pytest.mark.parametrize("dual", [False, True])
+def test_near_dependence_is_seen_in_a_model_too_large_to_need_clean_residuals(dual):
+    times = 1_700_000_000 + np.arange(400)
+    powers = np.array([[int(t) ** k for k in range(3)] for t in times], dtype=object)
+    data, ones = (np.arange(400) - 199.5) ** 2 // 1000, np.ones((400, 1), int)
+    fit = Model([0, 0, 0, 1], np.block([[powers, -ones], [-powers, -ones]]), None, np.r_[data, -data], None)
+    model = Model(data, powers.T, 0, 0, -1, 1, sense="max") if dual else fit
+    assert deferlp.solve(model).objective == pytest.approx(float(deferlp.certify(model).objective), rel=1e-6)
+
+
+def test_an_exact_dependence_raises_no_doubt():
+    model, _ = planted(1, rows=300, columns=400, dependent=20)
+    assert deferlp.solve(model, presolve=False).stages == ("interior point",)
+
+
+@pytest.mark.parametrize(("amounts", "costs"), [(1e-9, 1), (1, 1e-12), (1e-30, 1e-30)])
+def test_every_field_is_in_the_users_units(amounts, costs):
+    model = Model([3, 5, 1], [[1, 2, 1], [3, 1, 1]], None, [14, 18], offset=2, sense="max")
+    tiny = model.replace(c=model.c * costs, row_upper=model.row_upper * amounts, offset=2 * amounts * costs)
+    tiny = tiny.replace(A=model.A.toarray() * [[1e-8], [1]], row_upper=tiny.row_upper * [1e-8, 1])
+    steps = []
+    result = deferlp.solve(tiny, callback=steps.append)
+    assert result.objective / (amounts * costs) == pytest.approx(39.2)
+    assert steps[-1].objective / (amounts * costs) == pytest.approx(39.2)
+    assert result.x / amounts == pytest.approx([4.4, 4.8, 0], abs=1e-6)
+    assert result.row_duals / costs == pytest.approx([2.4e8, 0.2])
+    assert result.reduced_costs / costs == pytest.approx([0, 0, -1.6], abs=1e-6)
+
+
+def test_a_ray_is_in_the_users_units():
+    infeasible = deferlp.solve(Model([1, 1], [[1e-9, 1e-9], [1, 1]], [2e-9, -INF], [INF, 1], None))
+    assert infeasible.ray == pytest.approx([1, -1e-9], rel=1e-6, abs=0)
+    unbounded = deferlp.solve(Model([0, -1], [[1e-9, -1]], 0, 0))
+    assert unbounded.ray == pytest.approx([1, 1e-9], rel=1e-6, abs=0)
+
+
+@either_vertex
+@pytest.mark.parametrize("seed", SEEDS)
+def test_masses_that_were_rounded_to_float32_have_an_optimum(seed, vertex):
+    model = awkward.float32_transport(np.random.default_rng(seed))
+    balanced = scipy.optimize.linprog(model.c, A_eq=model.A.tocsr()[:-1], b_eq=model.row_upper[:-1])
+    result = deferlp.solve(model, vertex=vertex)
+    assert result.objective == pytest.approx(balanced.fun, rel=2e-6)
+    assert_backed(model, result)
+
+
+@pytest.mark.parametrize("unit", [1, 1e-10])
+@pytest.mark.parametrize("tol", [1e-8, 1e-3])
+@pytest.mark.parametrize(("conflict", "status"), [(0.5, "optimal"), (20, "infeasible")])
+def test_the_tolerance_divides_rounded_data_from_a_conflict(conflict, status, tol, unit):
+    more = 1 + conflict * tol
+    model = awkward.transport(
+        np.array([[1, 2], [3, 1]]), np.array([0.5, 0.5]) * unit, np.array([0.5, 0.5]) * more * unit
+    )
+    assert deferlp.solve(model, tol=tol).status == status
+
+
+def test_several_slight_conflicts_are_all_forgiven():
+    blocks = [awkward.float32_transport(np.random.default_rng(seed)) for seed in range(4)]
+    sides = np.concatenate([block.row_upper for block in blocks])
+    matrix = scipy.sparse.block_diag([block.A for block in blocks])
+    result = deferlp.solve(Model(np.concatenate([block.c for block in blocks]), matrix, sides, sides))
+    assert result.objective == pytest.approx(
+        sum(deferlp.solve(block).objective for block in blocks), rel=1e-5
+    )
+
+
+def test_linprog_accepts_the_rounding_that_scipy_accepts():
+    third = float(Fraction(3333333, 10**7))
+    for shares in ([third] * 3, np.float32([0.1, 0.7, 0.2]).astype(float)):
+        rows = {"A_eq": np.vstack([np.eye(3), np.ones(3)]), "b_eq": [*shares, 1]}
+        assert deferlp.linprog([1, 2, 3], **rows).fun == pytest.approx(np.dot(shares, [1, 2, 3]), rel=1e-6)
