@@ -12,7 +12,9 @@ from itertools import chain, islice
 from numbers import Rational, Real
 from typing import Any, NamedTuple, Protocol, TypeAlias, TypeVar, runtime_checkable
 
+import numpy as np
 from gmpy2 import lcm, mpfr, mpq, mpz
+from numpy.typing import NDArray
 
 from deferlp.model.errors import InputError, quoted
 from deferlp.model.exact import ExactNumbers, exact_numbers
@@ -25,7 +27,7 @@ Exact: TypeAlias = Any
 Distance: TypeAlias = str | float | Fraction | Decimal
 _Item = TypeVar("_Item")
 
-_ZERO = mpq(0)
+_ZERO, _ONE = mpq(0), mpq(1)
 _PACE = 32
 """So many operations on numbers of a million digits take a second."""
 _SCALING_GROWTH = 32
@@ -67,7 +69,9 @@ class _Side(NamedTuple):
     tick: Callable[[], None]
 
     def each(self, *vectors: Sequence[Exact]) -> Iterator[tuple[Any, ...]]:
-        return _paced(zip(self.names, self.lower, self.upper, *vectors, strict=True), self.tick)
+        return _paced(
+            zip(self.names, self.lower, self.upper, *vectors, strict=True), len(self.names), self.tick
+        )
 
     def fault(self, name: str, cause: str) -> ProofError:
         return ProofError(f"{self.kind} {quoted(name)} {cause}")
@@ -131,8 +135,8 @@ class Checker:
             "column", "reduced cost", model.col_names, numbers.col_lower, numbers.col_upper, tick
         )
         self.sign, self.c, self.offset = model.sign, numbers.c, numbers.offset
-        matrix = model.A.tocoo()
-        self.entries = matrix.row.tolist(), matrix.col.tolist(), numbers.data
+        self.row_of, self.data = model.A.indices, numbers.data
+        self.column_of = np.repeat(np.arange(model.shape[1]), np.diff(model.A.indptr))
         self.tick = tick
 
     def check(self, proof: Claim, allowed: Fraction | None) -> Exact | None:
@@ -158,32 +162,34 @@ class Checker:
     def check_optimal(self, proof: Claim, distance: Exact) -> Exact | None:
         """x is feasible, every multiplier leans on a bound that x meets, and the objective is that of x.
 
-        Row bounds and costs may each be off by the distance, times 1 + their size. Returns the sum of the
-        multipliers times their bounds, with the offset, unless one leans on no bound.
+        Row bounds and costs may each be off by the distance, times 1 + their size. If that is not zero, this
+        returns the sum of the multipliers times their bounds, with the offset, unless one leans on no bound.
         """
         x, activity, x_scale = self.feasible_point(proof, distance)
         y, y_scale = scaled_vector(self.rows, proof.row_duals)
-        leaning, is_bound = _ZERO, True
+        leaning = []
         for name, lower, upper, value, dual in self.rows.each(activity, y):
             if dual:
                 word, bound = self.leaned_on(dual, lower, upper)
                 if bound is None or not _is_near(value, bound, x_scale, distance):
                     raise self.rows.slack_fault(name, dual / y_scale, word)
-                leaning += dual * bound
+                leaning.append((dual, bound))
         for name, lower, upper, value, c, total in self.columns.each(x, self.c, self.transposed_times(y)):
             if reduced := c * y_scale - total:
                 word, bound = self.leaned_on(reduced, lower, upper)
                 if (bound is None or value != bound * x_scale) and not _is_near(total, c, y_scale, distance):
                     raise self.columns.slack_fault(name, reduced / y_scale, word)
-                is_bound &= bound is not None
-                leaning += reduced * (bound or 0)
+                leaning.append((reduced, bound))
         error = mpq(_rational(proof.objective, "the objective")) - (self.cost(x) / x_scale + self.offset)
         if error:
             raise ProofError(f"the stated objective differs from that of x by {_shown(error)}")
-        return leaning / y_scale + self.offset if is_bound else None
+        if not distance or any(bound is None for _, bound in leaning):
+            return None
+        terms = _paced(iter(leaning), len(leaning), self.tick)
+        return sum((multiplier * bound for multiplier, bound in terms), _ZERO) / y_scale + self.offset
 
     def leaned_on(self, multiplier: Exact, lower: Exact, upper: Exact) -> tuple[str, Exact]:
-        return ("lower", lower) if (multiplier > 0) == (self.sign > 0) else ("upper", upper)
+        return ("lower", lower) if (multiplier > _ZERO) == (self.sign > 0) else ("upper", upper)
 
     def check_infeasible(self, proof: Claim) -> None:
         """y·Ax - Aᵀy·x is zero for every x, but the bounds say that it is positive."""
@@ -227,34 +233,37 @@ class Checker:
         return x, activity, scale
 
     def cost(self, x: list[Exact]) -> Exact:
-        return sum((c * value for *_, c, value in self.columns.each(self.c, x) if c and value), _ZERO)
+        terms = _paced(zip(self.c, x, strict=True), len(x), self.tick)
+        return sum((c * value for c, value in terms if c and value), _ZERO)
 
     def times(self, x: list[Exact]) -> list[Exact]:
-        rows, columns, data = self.entries
-        return self.product(len(self.rows.names), zip(rows, columns, data, strict=True), x)
+        return self.product(len(self.rows.names), self.row_of, self.column_of, x)
 
     def transposed_times(self, y: list[Exact]) -> list[Exact]:
-        rows, columns, data = self.entries
-        return self.product(len(self.columns.names), zip(columns, rows, data, strict=True), y)
+        return self.product(len(self.columns.names), self.column_of, self.row_of, y)
 
     def product(
-        self, size: int, entries: Iterator[tuple[int, int, Exact]], vector: list[Exact]
+        self, size: int, targets: NDArray[Any], sources: NDArray[Any], vector: list[Exact]
     ) -> list[Exact]:
-        sums = [_ZERO] * size
-        for i, j, entry in _paced(entries, self.tick):
-            if vector[j]:
-                sums[i] += entry * vector[j]
+        used = np.flatnonzero(np.array(list(map(bool, vector)), bool)[sources])
+        entries = zip(targets[used].tolist(), sources[used].tolist(), used.tolist(), strict=True)
+        sums, data = [_ZERO] * size, self.data
+        for i, j, at in _paced(entries, len(used), self.tick):
+            sums[i] += data[at] * vector[j]
         return sums
 
 
-def _paced(items: Iterator[_Item], tick: Callable[[], None]) -> Iterator[_Item]:
-    """The same items, with a tick after every few."""
+def _paced(items: Iterator[_Item], count: int, tick: Callable[[], None]) -> Iterator[_Item]:
+    """The same items, with a tick before every few. All of them come, whatever the count."""
 
-    def some() -> list[_Item]:
+    def parts() -> Iterator[Iterator[_Item]]:
+        for _ in range(count // _PACE):
+            tick()
+            yield islice(items, _PACE)
         tick()
-        return list(islice(items, _PACE))
+        yield items
 
-    return chain.from_iterable(iter(some, []))
+    return chain.from_iterable(parts())
 
 
 def _is_near(scaled: Exact, target: Exact, scale: Exact, distance: Exact) -> bool:
@@ -275,29 +284,29 @@ def _check_crossed(side: _Side, name: str | None) -> None:
 
 def scaled_vector(side: _Side, entries: Mapping[str, Any]) -> tuple[list[Exact], Exact]:
     """The entries in the model's order, times a positive scale, and that scale."""
-    known = set(side.names)
-    for name in entries:
-        if name not in known:
+    index, terms = {name: at for at, name in enumerate(side.names)}, {}
+    for name, value in entries.items():
+        if name not in index:
             raise side.fault(name, "is not in the model")
-    values = {name: _rational(value, name) for name, value in entries.items()}
-    factors = _factors([value.denominator for value in values.values() if value], side.tick)
+        if (ratio := _rational(value, name).as_integer_ratio())[0]:
+            terms[index[name]] = ratio
+    factors = _factors([denominator for _, denominator in terms.values()], side.tick)
     vector = [_ZERO] * len(side.names)
-    for at, name in _paced(enumerate(side.names), side.tick):
-        if value := values.get(name):
-            vector[at] = mpq(value) if factors is None else mpq(value.numerator * factors[value.denominator])
+    for at, (top, bottom) in _paced(iter(terms.items()), len(terms), side.tick):
+        vector[at] = mpq(top, bottom) if factors is None else _ONE * (top * factors[bottom])
     return vector, mpq(1 if factors is None else factors[1])
 
 
 def _factors(denominators: list[int], tick: Callable[[], None]) -> dict[int, Exact] | None:
     """What makes each denominator, and 1, a common one, unless that is too long. It spares sums a gcd."""
-    room = _SCALING_GROWTH * sum(64 + denominator.bit_length() for denominator in denominators)
+    room = _SCALING_GROWTH * (64 * len(denominators) + sum(map(int.bit_length, denominators)))
     scale, distinct = mpz(1), {1, *denominators}
     for denominator in distinct:
         tick()
         scale = lcm(scale, denominator)
         if scale.bit_length() * len(denominators) > room:
             return None
-    return {denominator: scale // denominator for denominator in _paced(iter(distinct), tick)}
+    return {denominator: scale // denominator for denominator in _paced(iter(distinct), len(distinct), tick)}
 
 
 def _rational(value: object, name: str) -> Fraction | int:

@@ -14,7 +14,7 @@ from deferlp.model.numbers import Number, Numbers, ratio_of
 
 Rational = TypeVar("Rational")
 
-_FEW, _BATCH = 16, 2**15
+_FEW, _BATCH = 50, 2**15
 """So few numbers are quickest one by one, and so many take a tenth of a second at most."""
 _POWERS = np.array([10**places for places in range(60)], object)
 _FLOAT_POWERS = _POWERS[:23].astype(np.float64)
@@ -78,9 +78,6 @@ def _batches(indices: NDArray[np.intp], tick: Callable[[], None]) -> Iterator[ND
 
 
 def _ratios(numbers: Numbers, tick: Callable[[], None]) -> Ratios:
-    if len(numbers) <= _FEW:
-        pairs = np.array([_ratio(numbers[index]) for index in range(len(numbers))], object).reshape(-1, 2)
-        return Ratios(pairs[:, 0], pairs[:, 1], np.arange(len(numbers)))
     floats, positions = np.unique(numbers.floats, return_inverse=True)
     # One entry for each float, with the numbers of one of its occurrences. Those that differ get their own.
     sources = np.empty(len(floats), np.intp)
@@ -91,6 +88,9 @@ def _ratios(numbers: Numbers, tick: Callable[[], None]) -> Ratios:
             differs |= part != part[sources[positions]]
     positions[differs] = len(sources) + np.arange(differs.sum())
     table = numbers.take(np.concatenate([sources, np.flatnonzero(differs)]))
+    if len(table) <= _FEW:
+        pairs = np.array([_ratio(table[index]) for index in range(len(table))], object).reshape(-1, 2)
+        return Ratios(pairs[:, 0], pairs[:, 1], positions)
     numerators, denominators = np.zeros((2, len(table)), object)
     for some in _batches(np.arange(len(table)), tick):
         numerators[some], denominators[some] = _terms(table.take(some))
