@@ -53,6 +53,8 @@ class RoundedBasis(Basis):
         self._bits, self._entries = bits, self._kernel_entries()
         self._units: Exponents = np.log2(form.unit).astype(np.int64)
         self._cost_unit = int(np.log2(form.cost_unit))
+        # Solved now, so that whoever holds this basis can read them without meeting `IllConditioned`.
+        _ = self.point, self.reduced_costs
 
     def room(self, variables: Positions, side: int) -> Integers:
         return self._without_noise(

@@ -183,3 +183,14 @@ def test_the_command_line_says_within_wherever_it_matters(tmp_path):
         refused = run("verify", PLAN, out, *allowed)
         assert (refused.code, "only within 1e-30" in refused.out) == (1, True)
     assert run("certify", PLAN, "--within", "soon").code == 2
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_rows_and_columns_scaled_by_up_to_1e140(seed):
+    random = np.random.default_rng(seed)
+    a = random.integers(-3, 4, (6, 8))
+    rows, columns, sides = 10 ** random.uniform(-140, 140, 6), 10 ** random.uniform(-140, 140, 8), a.sum(1)
+    model = Model(columns, rows[:, None] * a * columns, rows * sides, None, 0, 2 / columns)
+    exact, near = certify(model), certify(model, within=W)
+    assert (exact.status, near.status) == ("optimal", "optimal")
+    assert near.bound <= exact.objective
