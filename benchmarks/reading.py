@@ -36,10 +36,10 @@ READS, STARTS = 3, 9
 LONG_NUMBERS_SHAPE = 3000, 300
 
 
-def seconds(work: Callable[[], object]) -> float:
-    start = time.perf_counter()
+def seconds(work: Callable[[], object], clock: Callable[[], float] = time.perf_counter) -> float:
+    start = clock()
     work()
-    return time.perf_counter() - start
+    return clock() - start
 
 
 class Timing(NamedTuple):
@@ -56,14 +56,14 @@ def silent_highs() -> highspy.Highs:
 
 
 def time_readers(name: str, path: Path, reads: int) -> Timing | None:
-    """The best times, unless HiGHS refuses the file."""
+    """The best processor times, unless HiGHS refuses the file."""
     ours, theirs = [], []
     for _ in range(reads):
         highs = silent_highs()
-        theirs.append(seconds(partial(highs.readModel, str(path))))
+        theirs.append(seconds(partial(highs.readModel, str(path)), time.process_time))
         if not highs.getNumCol():
             return None
-        ours.append(seconds(partial(deferlp.read, path, relax=True)))
+        ours.append(seconds(partial(deferlp.read, path, relax=True), time.process_time))
     return Timing(name, path.stat().st_size, min(ours), min(theirs))
 
 
@@ -103,6 +103,8 @@ def report_reading(folders: list[Path], reads: int) -> None:
     for source in (path for folder in folders for path in sorted(folder.glob("*.mps*"))):
         content = gzip.decompress(source.read_bytes()) if source.suffix == ".gz" else source.read_bytes()
         pairs.append(time_formats(source.name.partition(".mps")[0], content, reads))
+        speeds = (f"{timing.theirs / timing.ours:6.2f}" if timing else " " * 6 for timing in pairs[-1])
+        print(f"{source.name:36}our speed as MPS and as LP:", *speeds, flush=True)
     generated = time_formats("", long_numbers(), reads)
     print(f"{'':20}{'files':>6}{'deferlp, s':>12}{'HiGHS, s':>10}{'our speed':>11}{'at worst':>10}")
     for index, kind in enumerate(("MPS", "LP")):
