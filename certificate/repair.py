@@ -1,7 +1,7 @@
 """From a basis that float64 accepts to one that proves a verdict."""
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import suppress
 
 import numpy as np
@@ -14,7 +14,7 @@ from deferlp.certificate.pivots import pivot_to_proof
 from deferlp.certificate.program import Program
 from deferlp.certificate.refinement import Refinement
 from deferlp.certificate.rounded_basis import IllConditioned, RoundedBasis
-from deferlp.certificate.wide import WideSimplex
+from deferlp.certificate.wide import WideBasis, WideSimplex
 from deferlp.fast.simplex import Ending, Form, Places
 from deferlp.model.result import Status
 
@@ -41,15 +41,17 @@ class Repair:
 
     def rounded_findings(self, grid: Grid) -> Iterator[Finding]:
         """Points and duals on the grid that may be near enough to an optimum, at a rising cost."""
-        for basis in self._scouted(grid.bits):
-            if grid.is_near(basis):
-                yield grid.rounded(basis)
+        return map(grid.rounded, filter(grid.is_near, self._ever_better(grid.bits)))
+
+    def _ever_better(self, bits: int) -> Iterator[Basis]:
+        if (yield from self._scouted(bits)) and self._ending.status == Status.OPTIMAL:
+            with suppress(IllConditioned):
+                yield self._rounded_basis(WideBasis, bits)
         for basis, finding in self._refined(self._exact_basis):
             self._finding = finding
-            if grid.is_near(basis):
-                yield grid.rounded(basis)
+            yield basis
         if self._pivoted().status == Status.OPTIMAL:
-            yield grid.rounded(self._exact_basis())
+            yield self._exact_basis()
 
     def exact_finding(self) -> Finding:
         """A long solution is worth finding only for a basis that rounded solves cannot fault."""
@@ -64,19 +66,17 @@ class Repair:
             *_, self._finding = (finding for _, finding in self._refined(self._exact_basis))
         return self._pivoted()
 
-    def _scouted(self, bits: int) -> Iterator[Basis]:
-        """Ever better bases, with no exact solve: by float64 while that helps, then in wide numbers."""
-        is_settled = False
+    def _scouted(self, bits: int) -> Generator[Basis, None, bool]:
+        """Improve the basis by float64 while that helps. Returns whether it then took wide pivots."""
         with suppress(IllConditioned):
-            for basis, finding in self._refined(lambda: self._rounded_basis(bits)):
-                is_settled = finding is not None
+            for basis, finding in self._refined(lambda: self._rounded_basis(RoundedBasis, bits)):
                 yield basis
-        if not is_settled:
-            self._clock.begin(Stage.WIDE_PIVOTS)
-            simplex = WideSimplex(self.program, self._form, self._places, self._clock.count_pivots)
-            self._ending, self._places = simplex.optimise(), simplex.places
-            with suppress(IllConditioned):
-                yield self._rounded_basis(bits)
+                if finding:
+                    return False
+        self._clock.begin(Stage.WIDE_PIVOTS)
+        simplex = WideSimplex(self.program, self._form, self._places, self._clock.count_pivots)
+        self._ending, self._places = simplex.optimise(), simplex.places
+        return True
 
     def _on_long(self, digits: int) -> None:
         self._clock.expect(digits)
@@ -92,9 +92,9 @@ class Repair:
                 self._places = self._finding.places
         return self._finding
 
-    def _rounded_basis(self, bits: int) -> Basis:
+    def _rounded_basis(self, kind: type[RoundedBasis], bits: int) -> Basis:
         self._clock.begin(Stage.PRECISE_SOLVE)
-        return RoundedBasis(self.program, self._places, self._form, bits)
+        return kind(self.program, self._places, self._form, bits)
 
     def _exact_basis(self) -> ExactBasis:
         self._clock.begin(Stage.EXACT_SOLVE)

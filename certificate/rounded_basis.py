@@ -5,7 +5,7 @@ Wolter, Iterative refinement for linear programming, 2016).
 """
 
 import math
-from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from flint import fmpz
@@ -23,7 +23,7 @@ from deferlp.certificate.integers import (
     split_quotients,
 )
 from deferlp.certificate.lifting import Quotients
-from deferlp.certificate.program import Program
+from deferlp.certificate.program import Mask, Program
 from deferlp.fast.problem import Floats
 from deferlp.fast.simplex import Form, Place, Places, Simplex
 
@@ -35,7 +35,15 @@ _LEAST_GAIN = 3
 
 
 class IllConditioned(Exception):
-    """Float64 factors of the basis are too inexact to refine with."""
+    """The factors of the basis are too inexact to refine with."""
+
+
+class Residual(NamedTuple):
+    """The integers, each times two to its shift. None is larger than 1."""
+
+    integers: Integers
+    shifts: Exponents
+    rounded: Floats
 
 
 class RoundedBasis(Basis):
@@ -46,15 +54,31 @@ class RoundedBasis(Basis):
 
     def __init__(self, program: Program, places: Places, form: Form, bits: int) -> None:
         super().__init__(program, places)
-        self._simplex = Simplex(form, lambda pivots: program.tick())
-        self._simplex.start_at_basis(self.places)
-        if not np.array_equal(self._simplex.places() == Place.BASIC, self.is_basic):
+        if not np.array_equal(self._factor(form), self.is_basic):
             raise IllConditioned
         self._bits, self._entries = bits, self._kernel_entries()
         self._units: Exponents = np.log2(form.unit).astype(np.int64)
         self._cost_unit = int(np.log2(form.cost_unit))
+        self._scales, self._scale_exponents = split_quotients(program.row_scale[self._rows], ONE)
         # Solved now, so that whoever holds this basis can read them without meeting `IllConditioned`.
         _ = self.point, self.reduced_costs
+
+    def _factor(self, form: Form) -> Mask:
+        """Returns the variables that are basic in the factors."""
+        self._simplex = Simplex(form, lambda pivots: self.program.tick())
+        self._simplex.start_at_basis(self.places)
+        return np.asarray(self._simplex.places() == Place.BASIC)
+
+    def _correction(self, residual: Residual, transposed: bool) -> Floats:
+        """Solve with the form's kernel, where each row is also times its mantissa in `_scales`."""
+        rows, columns = np.flatnonzero(self._rows), np.flatnonzero(self._columns)
+        if transposed:
+            by_variable = np.zeros(len(self.places))
+            by_variable[columns] = residual.rounded
+            return self._simplex.solve_transposed(by_variable)[rows] / self._scales
+        by_row = np.zeros(len(self._rows))
+        by_row[rows] = residual.rounded / self._scales
+        return self._simplex.solve(by_row)[columns]
 
     def room(self, variables: Positions, side: int) -> Integers:
         return self._without_noise(
@@ -74,35 +98,12 @@ class RoundedBasis(Basis):
         return numerators
 
     def _solve(self, sides: Integers, transposed: bool) -> Quotients:
-        rows, columns, values = self._entries
+        equations, unknowns, values = self._entries
         column_units, row_units = np.split(self._units, [self.program.columns])
-        scales, exponents = split_quotients(self.program.row_scale[self._rows], ONE)
-        row_units, column_units = row_units[self._rows] + exponents, column_units[self._columns]
+        side_units, units = row_units[self._rows] + self._scale_exponents, column_units[self._columns]
         if transposed:
-            units = self._cost_unit - column_units, self._cost_unit - row_units
-            return self._refined((columns, rows, values), sides, *units, lambda r: self._price(r) / scales)
-        return self._refined(self._entries, sides, row_units, column_units, lambda r: self._move(r / scales))
-
-    def _move(self, residual: Floats) -> Floats:
-        by_row = np.zeros(len(self._rows))
-        by_row[self._rows] = residual
-        return self._simplex.solve(by_row)[np.flatnonzero(self._columns)]
-
-    def _price(self, residual: Floats) -> Floats:
-        by_variable = np.zeros(len(self.places))
-        by_variable[: self.program.columns][self._columns] = residual
-        return self._simplex.solve_transposed(by_variable)[np.flatnonzero(self._rows)]
-
-    def _refined(
-        self,
-        entries: tuple[Positions, Positions, Integers],
-        sides: Integers,
-        side_units: Exponents,
-        units: Exponents,
-        solve: Callable[[Floats], Floats],
-    ) -> Quotients:
-        """`solve` takes sides and gives unknowns, each in its own unit, a power of two."""
-        equations, unknowns, values = entries
+            equations, unknowns = unknowns, equations
+            side_units, units = self._cost_unit - units, self._cost_unit - side_units
         least = int(units.min(initial=0))
         spacing = (units - least).astype(object)
         # Python's integers are quicker than FLINT's at this length, and NumPy converts them.
@@ -110,9 +111,10 @@ class RoundedBasis(Basis):
         steps, last_size, power = np.zeros(len(sides), object), math.inf, self._bits - least
         while np.count_nonzero(residual):
             mantissas, exponents = _split(residual)
-            exponents += power + least - side_units
-            top = int(exponents[mantissas != 0].max())
-            correction = solve(np.ldexp(mantissas, np.minimum(exponents - top, 0).astype(np.int32)))
+            shifts = power + least - side_units
+            top = int((exponents + shifts)[mantissas != 0].max())
+            rounded = np.ldexp(mantissas, np.minimum(exponents + shifts - top, 0).astype(np.int32))
+            correction = self._correction(Residual(residual, shifts - top, rounded), transposed)
             if not 0 < (largest := np.abs(correction).max()) < math.inf:
                 raise IllConditioned
             if (size := top + math.frexp(largest)[1]) <= _LEAST_GAIN:

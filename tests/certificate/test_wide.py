@@ -112,3 +112,11 @@ def test_a_hilbert_matrix_needs_wide_pivots_and_no_exact_one():
     assert {Stage.WIDE_PIVOTS, Stage.EXACT_PIVOTS} & {report.stage for report in reports} == {
         Stage.WIDE_PIVOTS
     }
+
+
+def test_within_a_distance_a_nearly_singular_basis_needs_no_exact_solve():
+    hilbert = [[Fraction(1, i + j + 1) for j in range(16)] for i in range(16)]
+    model, reports = Model(range(16), hilbert, 1, 1, None), []
+    proof = certify(model, within="1e-40", callback=reports.append)
+    assert abs(proof.objective - certify(model).objective) < 1e-30
+    assert Stage.EXACT_SOLVE not in {report.stage for report in reports}
