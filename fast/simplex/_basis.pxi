@@ -58,9 +58,10 @@ cdef class Basis(Owner):
         cdef Py_ssize_t at
         self.lu.given.used = 0
         for k in range(count):
-            self.lu.given.open(k, self.columns.length(self.chosen[k]))
-            for at in range(self.columns.start[self.chosen[k]], self.columns.end[self.chosen[k]]):
-                self.lu.given.append(k, self.columns.index[at], self.columns.value[at])
+            at = self.columns.start[self.chosen[k]]
+            self.lu.given.fill(
+                k, self.columns.index + at, self.columns.value + at, self.columns.length(self.chosen[k])
+            )
         self.inverse.factor(count, floor)
         for k in range(self.lu.rank):
             self.basic[k] = self.chosen[self.lu.column_of[k]]
@@ -131,6 +132,12 @@ cdef class Basis(Owner):
                 for at in range(self.columns.start[j], self.columns.end[j]):
                     term = self.columns.value[at] * by_variable[j]
                     self.by_row[self.columns.index[at]] += fabs(term) if magnitudes else term
+
+    def price_with(self, const double[::1] duals):
+        cdef int j
+        with nogil:
+            for j in range(self.size):
+                self.reduced[j] = self.cost[j] - self.dot(j, &duals[0])
 
     def refresh(self, const double[::1] signs, double tolerance, double rounding):
         cdef double[:, ::1] duals = np.zeros((2, self.height + 1))

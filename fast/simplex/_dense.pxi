@@ -114,7 +114,7 @@ cdef class DenseBlock(Owner):
             <char*> ("U" if lower else "N"), &size, self.at(begin, begin), &self.height, value + begin, &unit,
         )
         for i in range(self.first + begin, self.first + end):
-            vector.marks[i >> 6] |= bit(i)
+            vector.mark(i)
         vector.dense_work += <double> size * size / 10
 
     cdef void retire(self, int step) noexcept nogil:

@@ -53,7 +53,7 @@ cdef class Inverse(Owner):
 
     cdef void charge(self, Vector vector) noexcept nogil:
         self.credit -= vector.work * self.added / (self.entries + self.added)
-        self.work += vector.work + vector.dense_work + vector.words
+        self.work += vector.work + vector.dense_work + vector.zone_count
 
     cdef void begin_solve(self, Vector vector) noexcept nogil:
         """vector = L⁻¹ vector"""

@@ -30,6 +30,8 @@ class Pivoting:
     """The pivots since the last factorisation."""
     is_worn: bool
     """Whether the loops will do nothing until the next factorisation."""
+    leeway: float
+    """By how much more than its tolerance a bound or a sign may be passed, to avoid a poor pivot."""
     ray_variable: int
     ray_sign: int
     def __init__(self, matrix: csc_array[np.float64], max_candidates: int) -> None: ...
@@ -42,6 +44,8 @@ class Pivoting:
         """The values of the basic variables that give these sums in the rows, with zeros for the others."""
     def solve_transposed(self, by_variable: Floats) -> Floats:
         """The multipliers of the rows that give these sums in the basic columns."""
+    def price_with(self, duals: Floats) -> None:
+        """Set every reduced cost from multipliers of the rows."""
     def refresh(self, signs: Floats, tolerance: float, rounding: float) -> None:
         """Compute the basic solution, and widen the tolerance by `rounding` of the terms behind each entry.
 
@@ -55,4 +59,4 @@ class Pivoting:
         None of them is then basic with a reduced cost (dual), or nonbasic between its bounds (primal).
         """
     def run_simplex(self, dual: bool) -> Stop:
-        """Take some steps. They may shift costs (dual) or bounds (primal) by about the tolerance."""
+        """Take some steps. They may shift costs (dual) or bounds (primal) by the tolerance and leeway."""

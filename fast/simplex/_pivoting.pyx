@@ -1,4 +1,4 @@
-"""The loops of the crossover and of the simplex method. Each runs until the basis needs new factors."""
+"""The loops of the crossover and of the simplex method. A call ends soon, or when the factors are worn."""
 
 from libc.math cimport INFINITY, copysign, fabs
 from libc.stdint cimport uint64_t
@@ -26,13 +26,17 @@ include "_vector.pxi"
 include "_dense.pxi"
 include "_inverse.pxi"
 include "_basis.pxi"
+include "_ratios.pxi"
 include "_tableau.pxi"
 include "_pushes.pxi"
+include "_flips.pxi"
 
 cdef double SIMPLEX_PIVOT = 1e-7
 cdef double LAST_PIVOT = 1e-10  # tried on fresh factors, before a ray is believed
 cdef double MIN_WEIGHT = 1e-4  # keeps an updated edge weight positive
 cdef double MAX_WEIGHT = 1e8  # Devex weights only grow, and mean little above this
+cdef double UNDERESTIMATE = 4  # a choice whose weight proves too small by this factor is made again
+cdef int SECOND_THOUGHTS = 8  # but no more often than this for one step
 cdef int STALL = 50  # steps of length zero in a row
 
 
@@ -44,36 +48,9 @@ cpdef enum Stop:
 
 
 @cython.final
-cdef class Watchlist(Owner):
-    """The variables that may violate a condition, so that pricing need not look at the others."""
-
-    cdef int* member
-    cdef char* listed
-    cdef int size, count
-
-    def __init__(self, int size):
-        self.size, self.member, self.listed = size, self.ints(size), <char*> self.zeroed(size, 1)
-
-    cdef inline void add(self, int variable) noexcept nogil:
-        if not self.listed[variable]:
-            self.listed[variable], self.member[self.count] = True, variable
-            self.count += 1
-
-    cdef inline void drop(self, int place) noexcept nogil:
-        self.count -= 1
-        self.listed[self.member[place]] = False
-        self.member[place] = self.member[self.count]
-
-
-@cython.final
-cdef class Pivoting(Pushing):
+cdef class Pivoting(Flipping):
     cdef readonly int ray_variable, ray_sign
-    cdef int idle_steps
-    cdef Watchlist watched
-
-    def __init__(self, matrix, int max_candidates):
-        super().__init__(matrix, max_candidates)
-        self.watched = Watchlist(self.size)
+    cdef int idle_steps, second_thoughts
 
     def run_simplex(self, bint dual):
         cdef int variable, stop = PAUSED
@@ -109,6 +86,19 @@ cdef class Pivoting(Pushing):
                 best, steepest = j, violation * violation / self.weight[j]
         return best
 
+    cdef bint thinks_again(self, int leaving) noexcept nogil:
+        """Take a chosen variable's weight from its row of B⁻¹, and say whether to choose anew.
+
+        Weights start at 1 whatever the basis, so this is how they become right where they matter.
+        """
+        cdef double estimate = self.weight[leaving]
+        self.weight[leaving] = max(self.inverse_row.squared_norm(), MIN_WEIGHT)
+        self.second_thoughts += 1
+        if self.weight[leaving] > UNDERESTIMATE * estimate and self.second_thoughts <= SECOND_THOUGHTS:
+            return True
+        self.second_thoughts = 0
+        return False
+
     cdef int ask_for_factors(self) noexcept nogil:
         self.inverse.wear_out()
         return PAUSED
@@ -129,7 +119,10 @@ cdef class Pivoting(Pushing):
         position = self.position[leaving]
         sign = 1 if self.x[leaving] > self.upper[leaving] else -1
         target = self.upper[leaving] if sign > 0 else self.lower[leaving]
-        self.compute_row(position)
+        self.inverse.solve_leaving(position, self.inverse_row, True)
+        if self.thinks_again(leaving):
+            return PAUSED
+        self.multiply_inverse_row()
         while True:
             entering = self.blocking_variable(sign, INFINITY, SIMPLEX_PIVOT)
             if entering < 0 and self.inverse.updates() > 0:
@@ -138,12 +131,14 @@ cdef class Pivoting(Pushing):
                 entering = self.blocking_variable(sign, INFINITY, LAST_PIVOT)
             if entering < 0:
                 return self.found_ray(leaving, sign)
+            entering = self.lengthen(entering, sign, fabs(self.x[leaving] - target), SIMPLEX_PIVOT)
             self.compute_column(entering, True)
             if self.pivots_agree(position, entering):
                 break
             if self.inverse.updates() > 0:
                 return self.ask_for_factors()
             self.row.value[entering] = 0
+        self.flip(sign)
         step = self.move_dual_until_blocked(leaving, sign, entering)
         self.move_primal(entering, (self.x[leaving] - target) / self.column.value[position])
         self.x[leaving] = target
@@ -154,18 +149,18 @@ cdef class Pivoting(Pushing):
     cdef void update_row_weights(self, int position, int entering) noexcept nogil:
         """Steepest edge: a basic variable's weight is the squared norm of its row of B⁻¹."""
         cdef int k, i, j
-        cdef double ratio, norm = 0, pivot = self.column.value[position]
+        cdef double ratio, norm = self.weight[self.basic[position]], pivot = self.column.value[position]
         for k in range(self.inverse_row.count):
             i = self.inverse_row.index[k]
             self.spare.set(i, self.inverse_row.value[i])
-            norm += self.inverse_row.value[i] * self.inverse_row.value[i]
         self.inverse.solve(self.spare)
         for k in range(self.column.count):
             i = self.column.index[k]
             j, ratio = self.basic[i], self.column.value[i] / pivot
             self.weight[j] += ratio * (ratio * norm - 2 * self.spare.value[i])
             self.weight[j] = max(self.weight[j], MIN_WEIGHT, MIN_WEIGHT * ratio * ratio * norm)
-            self.watched.add(j)
+            if self.primal_violation(j) > 0:
+                self.watched.add(j)
         self.spare.clear()
         self.weight[entering] = max(norm / (pivot * pivot), MIN_WEIGHT)
         self.watched.add(entering)
@@ -207,13 +202,12 @@ cdef class Pivoting(Pushing):
     cdef void update_column_weights(self, int position, int entering) noexcept nogil:
         """Devex: a nonbasic variable's weight estimates the squared norm of its column of the tableau."""
         cdef int k, j
-        cdef double norm = 1, pivot = self.column.value[position]
-        for k in range(self.column.count):
-            norm += self.column.value[self.column.index[k]] * self.column.value[self.column.index[k]]
-        norm = min(norm, self.weight[entering]) / (pivot * pivot)
+        cdef double pivot = self.column.value[position]
+        cdef double norm = min(1 + self.column.squared_norm(), self.weight[entering]) / (pivot * pivot)
         for k in range(self.row.count):
             j = self.row.index[k]
             self.weight[j] = min(max(self.weight[j], norm * self.row.value[j] ** 2), MAX_WEIGHT)
-            self.watched.add(j)
+            if self.dual_violation(j) > 0:
+                self.watched.add(j)
         self.weight[self.basic[position]] = min(max(norm, 1), MAX_WEIGHT)
         self.watched.add(self.basic[position])

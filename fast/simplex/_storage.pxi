@@ -1,22 +1,27 @@
 # Memory for the sparse kernels.
 
 cimport cython
-from libc.stdlib cimport free, realloc
+from libc.stdlib cimport calloc, free, realloc
 from libc.string cimport memcpy, memset
 
 
 cdef class Owner:
     """An object whose fixed-size arrays are freed with it."""
 
-    cdef list blocks
+    cdef void** last  # each block begins with the address of the one before
 
-    def __cinit__(self):
-        self.blocks = []
+    def __dealloc__(self):
+        cdef void** block
+        while self.last != NULL:
+            block, self.last = self.last, <void**> self.last[0]
+            free(block)
 
     cdef void* zeroed(self, Py_ssize_t count, Py_ssize_t size) except NULL:
-        block = bytearray((count + 1) * size)
-        self.blocks.append(block)
-        return <char*> block
+        cdef void** block = <void**> calloc(16 + (count + 1) * size, 1)
+        if block == NULL:
+            raise MemoryError()
+        block[0], self.last = self.last, block
+        return <char*> block + 16
 
     cdef int* ints(self, Py_ssize_t count) except NULL:
         return <int*> self.zeroed(count, sizeof(int))
@@ -56,12 +61,17 @@ cdef class Lines(Owner):
     cdef inline int length(self, int line) noexcept nogil:
         return <int> (self.end[line] - self.start[line])
 
-    cdef int open(self, int line, Py_ssize_t room) except -1 nogil:
+    cdef int reserve(self, Py_ssize_t entries) except -1 nogil:
+        if entries >= self.capacity:
+            self.index = <int*> resized(self.index, 2 * (entries + 1) * sizeof(int))
+            self.value = <double*> resized(self.value, 2 * (entries + 1) * sizeof(double))
+            self.capacity = 2 * (entries + 1)
+        return 0
+
+    cdef inline int open(self, int line, Py_ssize_t room) except -1 nogil:
         """Begin the line anew, with room for so many entries."""
         if self.used + room >= self.capacity:
-            self.index = <int*> resized(self.index, 2 * (self.used + room + 1) * sizeof(int))
-            self.value = <double*> resized(self.value, 2 * (self.used + room + 1) * sizeof(double))
-            self.capacity = 2 * (self.used + room + 1)
+            self.reserve(self.used + room)
         self.start[line] = self.end[line] = self.used
         self.used += room
         self.limit[line] = self.used
@@ -98,30 +108,43 @@ cdef class Lines(Owner):
         self.value[at] = self.value[self.end[line]]
         return value
 
+    cdef inline int fill(self, int line, const int* index, const double* value, int count) except -1 nogil:
+        """Begin the line anew, as a copy of so many entries."""
+        cdef Py_ssize_t at, start = self.used
+        self.open(line, count)
+        for at in range(count):
+            self.index[start + at], self.value[start + at] = index[at], value[at]
+        self.end[line] += count
+        return 0
+
     cdef int load(self, const int[::1] starts, const int[::1] indices, const double[::1] values) except -1:
         """Become a copy of a matrix in compressed form."""
-        cdef int line, at
+        cdef int line
         self.used = 0
+        self.reserve(indices.shape[0])
         for line in range(starts.shape[0] - 1):
-            self.open(line, starts[line + 1] - starts[line])
-            for at in range(starts[line], starts[line + 1]):
-                self.append(line, indices[at], values[at])
+            self.fill(line, &indices[starts[line]], &values[starts[line]], starts[line + 1] - starts[line])
         return 0
 
     cdef int transpose(self, Lines source, int source_lines, int lines) except -1 nogil:
         """Become the transpose of `source`."""
+        cdef Py_ssize_t* end = self.end
+        cdef const int* index = source.index
         cdef int line
-        cdef Py_ssize_t at
-        memset(self.limit, 0, lines * sizeof(Py_ssize_t))
+        cdef Py_ssize_t at, place, total = 0
+        memset(end, 0, lines * sizeof(Py_ssize_t))
         for line in range(source_lines):
             for at in range(source.start[line], source.end[line]):
-                self.limit[source.index[at]] += 1
-        self.used = 0
+                end[index[at]] += 1
         for line in range(lines):
-            self.open(line, self.limit[line])
+            place, total = total, total + end[line]
+            self.start[line], end[line], self.limit[line] = place, place, total
+        self.reserve(total)
+        self.used = total
         for line in range(source_lines):
             for at in range(source.start[line], source.end[line]):
-                self.append(source.index[at], line, source.value[at])
+                place = end[index[at]]
+                self.index[place], self.value[place], end[index[at]] = line, source.value[at], place + 1
         return 0
 
     cdef void renumber(self, int lines, const int* new_index) noexcept nogil:

@@ -4,6 +4,28 @@ cdef double ROUGH_AGREEMENT = 1e-3  # suffices on fresh factors, where the only 
 cdef double BY_ROWS = 0.5  # up to this share of the matrix, a row of the tableau is summed from its rows
 
 
+@cython.final
+cdef class Watchlist(Owner):
+    """The variables that may violate a condition, so that pricing need not look at the others."""
+
+    cdef int* member
+    cdef char* listed
+    cdef int size, count
+
+    def __init__(self, int size):
+        self.size, self.member, self.listed = size, self.ints(size), <char*> self.zeroed(size, 1)
+
+    cdef inline void add(self, int variable) noexcept nogil:
+        if not self.listed[variable]:
+            self.listed[variable], self.member[self.count] = True, variable
+            self.count += 1
+
+    cdef inline void drop(self, int place) noexcept nogil:
+        self.count -= 1
+        self.listed[self.member[place]] = False
+        self.member[place] = self.member[self.count]
+
+
 cdef class Tableau(Basis):
     """A nonbasic variable may lie anywhere between its bounds, and a basic one may have a reduced cost.
 
@@ -11,10 +33,11 @@ cdef class Tableau(Basis):
     """
 
     cdef readonly long pivots
+    cdef public double leeway
     cdef Lines rows
     cdef Vector column, row, inverse_row
     cdef char* can_enter
-    cdef int* blockers
+    cdef Blocker* blockers
 
     def __init__(self, matrix, int max_candidates):
         super().__init__(matrix, max_candidates)
@@ -22,7 +45,7 @@ cdef class Tableau(Basis):
         self.rows.transpose(self.columns, self.size, self.height)
         self.column, self.inverse_row = Vector(self.inverse.capacity), Vector(self.inverse.capacity)
         self.row, self.can_enter = Vector(self.size), <char*> self.zeroed(self.size, 1)
-        self.blockers = self.ints(self.size)
+        self.blockers = <Blocker*> self.zeroed(self.size, sizeof(Blocker))
 
     cdef void open_rows(self) noexcept nogil:
         """Catch up with the basis and the bounds, before rows are computed."""
@@ -42,9 +65,12 @@ cdef class Tableau(Basis):
 
     cdef void compute_row(self, int position) noexcept nogil:
         """inverse_row = B⁻¹[position], and row = inverse_row M."""
+        self.inverse.solve_leaving(position, self.inverse_row, True)
+        self.multiply_inverse_row()
+
+    cdef void multiply_inverse_row(self) noexcept nogil:
         cdef int k
         cdef Py_ssize_t entries = 0
-        self.inverse.solve_leaving(position, self.inverse_row, True)
         self.row.drop_listed()
         for k in range(self.inverse_row.count):
             entries += self.rows.length(self.lu.row_of[self.inverse_row.index[k]])
@@ -52,7 +78,7 @@ cdef class Tableau(Basis):
             self.multiply_columns()
         else:
             self.sum_rows()
-        self.inverse.work += entries
+        self.inverse.work += entries + self.row.count
 
     cdef void sum_rows(self) noexcept nogil:
         """Free of branches: `can_enter` is off for a listed variable, and the others' sums are never read."""
@@ -103,52 +129,40 @@ cdef class Tableau(Basis):
             return self.x[variable] - self.lower[variable]
         return self.upper[variable] - self.x[variable]
 
-    cdef inline double dual_room(self, int variable, double fall) noexcept nogil:
-        """How far a reduced cost is from the sign that the variable's value forbids."""
-        if fall > 0:
-            return self.reduced[variable] if self.x[variable] < self.upper[variable] else INFINITY
-        return -self.reduced[variable] if self.x[variable] > self.lower[variable] else INFINITY
-
     cdef int blocking_position(self, double sign, double reach, double min_pivot) noexcept nogil:
         """The basic variable that stops the column's variable within `reach`, or -1.
 
-        Harris's rule: of those that block before any bound is passed by its tolerance, the largest pivot.
+        The signs of the entries are as good as random, so bounds are chosen by index and not by a branch.
         """
-        cdef int k, i, j, best = -1, count = 0
-        cdef double fall, room, limit = reach, largest = min_pivot
+        cdef RatioTest test = new_test(self.blockers, reach, min_pivot, self.leeway)
+        cdef const double* approached[2]
+        cdef int k, i, j
+        cdef double fall, room
+        approached[0], approached[1] = &self.upper[0], &self.lower[0]
         for k in range(self.column.count):
             i = self.column.index[k]
             j, fall = self.basic[i], sign * self.column.value[i]
-            room = max(self.primal_room(j, fall), 0)
-            if room <= limit * fabs(fall) and fabs(fall) > min_pivot:
-                limit = min(limit, (room + self.primal_tolerance[j] / 2) / fabs(fall))
-                self.blockers[count] = i
-                count += 1
-        for k in range(count if limit < reach else 0):
-            i = self.blockers[k]
-            fall = sign * self.column.value[i]
-            if fabs(fall) > largest and self.primal_room(self.basic[i], fall) / fabs(fall) <= limit:
-                best, largest = i, fabs(fall)
-        return best
+            room = (self.x[j] - approached[fall > 0][j]) * copysign(1, fall)
+            offer(&test, i, fabs(fall), room, &self.primal_tolerance[j])
+        return chosen_name(&test)
 
     cdef int blocking_variable(self, double sign, double reach, double min_pivot) noexcept nogil:
-        """The same for the duals: the nonbasic variable that stops reduced -= t sign row for t < `reach`."""
-        cdef int k, j, best = -1, count = 0
-        cdef double fall, room, limit = reach, largest = min_pivot
+        """The same for the duals: the nonbasic variable that stops reduced -= t sign row for t < `reach`.
+
+        One that is at the bound on which its reduced cost comes to lean stops nothing.
+        """
+        cdef RatioTest test = new_test(self.blockers, reach, min_pivot, self.leeway)
+        cdef const double* leaned_on[2]
+        cdef double[2] more_room = [0, INFINITY]
+        cdef int k, j
+        cdef double fall, room
+        leaned_on[0], leaned_on[1] = &self.lower[0], &self.upper[0]
         for k in range(self.row.count):
             j = self.row.index[k]
             fall = sign * self.row.value[j]
-            room = max(self.dual_room(j, fall), 0)
-            if room <= limit * fabs(fall) and fabs(fall) > min_pivot:
-                limit = min(limit, (room + self.dual_tolerance[j] / 2) / fabs(fall))
-                self.blockers[count] = j
-                count += 1
-        for k in range(count if limit < reach else 0):
-            j = self.blockers[k]
-            fall = sign * self.row.value[j]
-            if fabs(fall) > largest and self.dual_room(j, fall) / fabs(fall) <= limit:
-                best, largest = j, fabs(fall)
-        return best
+            room = self.reduced[j] * copysign(1, fall) + more_room[self.x[j] == leaned_on[fall > 0][j]]
+            offer(&test, j, fabs(fall), room, &self.dual_tolerance[j])
+        return chosen_name(&test)
 
     cdef void move_primal(self, int variable, double step) noexcept nogil:
         """Add `step` to the column's variable, and let the basic ones follow."""

@@ -1,7 +1,7 @@
 """The form in which the simplex method sees a problem, and the bases that it reports."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import TypeAlias
 
@@ -63,6 +63,21 @@ class Form:
         cost = np.concatenate([problem.cost, np.zeros(rows)]) * unit
         cost_unit = _unit_if_small(cost)
         return cls(matrix, cost / cost_unit, lower / unit, upper / unit, unit, cost_unit)
+
+    def absorbing(self, x: Floats, row_duals: Floats) -> "Form":
+        """With rows' bounds and costs moved just enough to make a point and its duals feasible."""
+        columns, lower, upper = len(x), self.lower, self.upper
+        z = np.zeros(len(lower))
+        z[:columns] = np.clip(x / self.unit[:columns], lower[:columns], upper[:columns])
+        z[columns:] = np.asarray(self.matrix @ z)
+        excess = z - np.clip(z, lower, upper)
+        duals = row_duals * self.unit[columns:] / self.cost_unit
+        duals[np.isinf(np.where(duals > 0, lower[columns:], upper[columns:]))] = 0
+        prices = np.asarray(self.matrix.T @ duals)
+        is_wrong = np.isinf(np.where(self.cost > prices, lower, upper))
+        return replace(
+            self, cost=np.where(is_wrong, prices, self.cost), lower=lower + excess, upper=upper + excess
+        )
 
 
 def with_slacks(a: "csc_array[np.float64]") -> "csc_array[np.float64]":

@@ -33,6 +33,8 @@ class Vertex:
     row_duals: Floats
     places: Places | None
     pivots: int
+    is_approximate: bool = False
+    """Whether it is optimal only for costs and bounds that were moved by the starting point's residuals."""
 
     @property
     def col_basis(self) -> tuple[BasisStatus, ...] | None:
@@ -50,6 +52,7 @@ def crossover(
     deadline: float = math.inf,
     *,
     presolve: Presolved | bool = True,
+    approximate: bool = False,
 ) -> Vertex:
     """Move from a point, the nearer to optimal the better, to an optimal vertex.
 
@@ -58,6 +61,10 @@ def crossover(
 
     Most of the work is done on the presolved problem, which suits a point that was restored from there.
     `presolve` is that problem if the caller still has it, and otherwise says whether to make it.
+
+    A point can be optimal within a tolerance where no basic solution is: when rows or free columns are
+    dependent but for rounding in the data, a basis puts on one of them the error that the point spreads
+    over all. `approximate` vouches for the point, and accepts a vertex as good as it if there is no better.
     """
     pivots, look_at_clock = 0, stop_at(deadline)
 
@@ -71,14 +78,19 @@ def crossover(
             watch(0)
             simplex = started_simplex(problem, x, row_duals, presolve, watch)
             solved = simplex.optimise().status == Status.OPTIMAL
+            is_approximate = approximate and not solved
+            if is_approximate:
+                simplex = Simplex(simplex.form.absorbing(x, row_duals), watch)
+                simplex.start_at_point(x, row_duals)
+                solved = simplex.optimise().status == Status.OPTIMAL
             if not solved:
-                simplex.settle()
+                simplex.settle(simplex.places())
             values, duals = simplex.solution()
     except STOPPAGES as stoppage:
         return Vertex(status_after(stoppage), x, row_duals, None, pivots)
     status = Status.OPTIMAL if solved else Status.NUMERICAL_TROUBLE
     values = np.clip(values, problem.col_lower, problem.col_upper) if solved else values
-    return Vertex(status, values, duals, simplex.places(), pivots)
+    return Vertex(status, values, duals, simplex.places(), pivots, is_approximate)
 
 
 def started_simplex(

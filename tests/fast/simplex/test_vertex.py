@@ -134,6 +134,48 @@ def test_a_basis_comes_back_from_the_presolved_problem(seed, monkeypatch):
     assert_optimal_vertex(problem, crossover(problem, *optimum(problem)))
 
 
+def transport_with_a_surplus(n=30, surplus=3e-8):
+    """With an optimal pair whose rows share the error: every plan costs the same."""
+    a = np.vstack([np.kron(np.eye(n), np.ones(n)), np.kron(np.ones(n), np.eye(n))])
+    masses = np.r_[np.full(n, 1 + surplus / n), np.ones(n)]
+    x = np.full(n * n, (1 + surplus / n / 2) / n)
+    return Problem.of(Model(np.ones(n * n), a, masses, masses)), x, np.full(2 * n, 0.5)
+
+
+def test_rows_that_conflict_by_rounding_have_an_approximate_vertex_only():
+    problem, x, y = transport_with_a_surplus()
+    assert crossover(problem, x, y).status == Status.NUMERICAL_TROUBLE
+    found = crossover(problem, x, y, approximate=True)
+    assert (found.status, found.is_approximate) == (Status.OPTIMAL, True)
+    assert np.abs(problem.matrix @ found.x - problem.row_lower).max() < 1e-9
+    assert (found.x > 1e-6).sum() == 30
+
+
+def test_free_columns_whose_costs_conflict_by_rounding_have_an_approximate_vertex_only():
+    primal, plan, potentials = transport_with_a_surplus()
+    problem = Problem.of(Model(-primal.row_lower, primal.matrix.T, None, 1, None))
+    assert crossover(problem, potentials, -plan).status == Status.NUMERICAL_TROUBLE
+    found = crossover(problem, potentials, -plan, approximate=True)
+    assert (found.status, found.is_approximate) == (Status.OPTIMAL, True)
+    assert np.abs(problem.cost - found.row_duals @ problem.matrix).max() < 1e-9
+
+
+def test_a_true_vertex_is_preferred_to_an_approximate_one():
+    problem, x, y = planted(1)
+    found = crossover(problem, x + 1e-7, y, approximate=True)
+    assert not found.is_approximate
+    assert_optimal_vertex(problem, found)
+
+
+def test_one_dual_step_flips_the_columns_of_a_knapsack():
+    n = 50
+    found = crossover(
+        Problem.of(Model(1 + np.arange(n), np.ones((1, n)), 20.5, None, 0, 1)), np.zeros(n), np.zeros(1)
+    )
+    assert found.x == pytest.approx([1] * 20 + [0.5] + [0] * 29)
+    assert found.pivots == 1
+
+
 def test_a_past_deadline_returns_the_start():
     problem, x, y = planted(0)
     found = crossover(problem, x, y, time.perf_counter() - 1)
