@@ -70,14 +70,14 @@ def chebyshev_centre():
     return problem
 
 
-def numbers(problem):
+def numbers(problem, slack):
     held = problem.constraints
     constraints = held() if callable(held) else held.values()
     columns = [value for variable in problem.variables() for value in (variable.varValue, variable.dj)]
     return [
         pulp.value(problem.objective),
         *columns,
-        *(value for row in constraints for value in (row.pi, row.slack)),
+        *(value for row in constraints for value in (row.pi, slack(row.slack))),
     ]
 
 
@@ -94,7 +94,9 @@ def test_values_and_duals_are_those_of_the_usual_solver(build, exact):
     assert status(ours, deferlp.PulpSolver(msg=False, exact=exact)) == OPTIMAL
     assert status(theirs, usual_solver()) == OPTIMAL
     assert getattr(ours, "sol_status", None) == getattr(theirs, "sol_status", None)
-    assert numbers(ours) == pytest.approx(numbers(theirs), abs=1e-5)
+    # A slack is the bound minus the activity, as with CBC. PuLP's HiGHS makes it positive in every row.
+    slack = abs if RETURNS_STATS else float
+    assert numbers(ours, slack) == pytest.approx(numbers(theirs, slack), abs=1e-5)
 
 
 def test_each_verdict_and_the_proof():
