@@ -1,6 +1,7 @@
 """A basis whose systems are solved exactly."""
 
 from collections.abc import Callable
+from functools import cache, partial
 from itertools import count
 
 import numpy as np
@@ -38,7 +39,7 @@ class ExactBasis(Basis):
                 dependent = np.delete(np.flatnonzero(self._columns), columns)
                 self.places[dependent] = program.resting_places(dependent)
                 self._find_kernel()
-        self._likely_denominator = ONE
+        self._likely_denominator, self._blocks = ONE, cache(partial(Blocks, self._system))
 
     def exchanged(self, entering: int, leaving: int, place: Place) -> "ExactBasis":
         places = self.places.copy()
@@ -56,7 +57,7 @@ class ExactBasis(Basis):
         return solution
 
     def _solve_long(self, sides: Integers, transposed: bool) -> Quotients:
-        blocks = Blocks(self._system, transposed)
+        blocks = self._blocks(transposed)
         own_bits, common_bits = blocks.lengths()
         self._on_long(answer_digits(own_bits))
         by_blocks = blocks.shortening() > _COST_OF_GCDS or (
