@@ -57,6 +57,12 @@ class Basis:
         places[self._position >= 0] = Place.BASIC
         return places
 
+    def is_feasible(self) -> bool:
+        return not self._primal_violations().any()
+
+    def is_dual_feasible(self) -> bool:
+        return not self._dual_violations().any()
+
     def solution(self) -> tuple[Floats, Floats]:
         """The problem's own values and row duals."""
         form, columns = self.form, self._columns

@@ -64,20 +64,22 @@ class Form:
         cost_unit = _unit_if_small(cost)
         return cls(matrix, cost / cost_unit, lower / unit, upper / unit, unit, cost_unit)
 
-    def absorbing(self, x: Floats, row_duals: Floats) -> "Form":
-        """With rows' bounds and costs moved just enough to make a point and its duals feasible."""
-        columns, lower, upper = len(x), self.lower, self.upper
-        z = np.zeros(len(lower))
-        z[:columns] = np.clip(x / self.unit[:columns], lower[:columns], upper[:columns])
+    def with_bounds_for(self, x: Floats) -> "Form":
+        """With the rows' bounds moved just enough to admit a point of the problem."""
+        columns, z = len(x), np.zeros(len(self.lower))
+        z[:columns] = np.clip(x / self.unit[:columns], self.lower[:columns], self.upper[:columns])
         z[columns:] = np.asarray(self.matrix @ z)
-        excess = z - np.clip(z, lower, upper)
-        duals = row_duals * self.unit[columns:] / self.cost_unit
-        duals[np.isinf(np.where(duals > 0, lower[columns:], upper[columns:]))] = 0
+        excess = z - np.clip(z, self.lower, self.upper)
+        return replace(self, lower=self.lower + excess, upper=self.upper + excess)
+
+    def with_costs_for(self, row_duals: Floats) -> "Form":
+        """With the costs moved just enough that under these duals nothing leans on an infinite bound."""
+        slacks = slice(len(self.lower) - len(row_duals), None)
+        duals = row_duals * self.unit[slacks] / self.cost_unit
+        duals[np.isinf(np.where(duals > 0, self.lower[slacks], self.upper[slacks]))] = 0
         prices = np.asarray(self.matrix.T @ duals)
-        is_wrong = np.isinf(np.where(self.cost > prices, lower, upper))
-        return replace(
-            self, cost=np.where(is_wrong, prices, self.cost), lower=lower + excess, upper=upper + excess
-        )
+        is_wrong = np.isinf(np.where(self.cost > prices, self.lower, self.upper))
+        return replace(self, cost=np.where(is_wrong, prices, self.cost))
 
 
 def with_slacks(a: "csc_array[np.float64]") -> "csc_array[np.float64]":

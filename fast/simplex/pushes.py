@@ -11,6 +11,9 @@ _STARTING_PIVOT = 1e-3
 _LARGEST_INVERSE_ENTRY = 1e6
 """A first basis whose inverse has a larger entry gives up a column for a slack."""
 _CONDITION_REPAIRS = 200
+_CROWD = 3
+"""With more pushes than this for each row, the basis is replaced in any order. Long columns then go first,
+while the inverse is sparse, and short ones are left to make the last basis."""
 
 
 class Pushes(Basis):
@@ -28,7 +31,10 @@ class Pushes(Basis):
         leaning = indices((self._position >= 0) & (self.reduced != 0))
         self._push(_sorted(leaning, np.abs(self.reduced)), dual=True)
         inside = inside[self._position[inside] < 0]
-        self._push(_sorted(inside, np.minimum(self.x - self._lower, self._upper - self.x)), dual=False)
+        inside = _sorted(inside, np.minimum(self.x - self._lower, self._upper - self.x))
+        if len(inside) > _CROWD * self._rows:
+            inside = _sorted(inside, -np.diff(form.matrix.indptr).astype(float))
+        self._push(inside, dual=False)
 
     def start_at_vertex(self, x: Floats, basic: NDArray[np.bool_]) -> None:
         """Take a point of the problem with its basis, which may leave variables between their bounds."""

@@ -54,7 +54,7 @@ class Simplex(Pushes):
 
     def _polish(self) -> None:
         self._set_tolerance(_FINE_TOLERANCE)
-        if self._primal_violations().any() or self._dual_violations().any():
+        if not (self.is_feasible() and self.is_dual_feasible()):
             self._refuge, self._refuge_error = self.places(), self._error()
             if self._alternate(_FINE_PIVOTS).status != Status.OPTIMAL:
                 self.settle(self._refuge)
@@ -77,14 +77,14 @@ class Simplex(Pushes):
             perturbation = _PERTURBATION * self._tolerance / 2**round_
             if not np.isfinite(self.x.sum() + self.reduced.sum()):
                 break
-            if self._primal_violations().any():
+            if not self.is_feasible():
                 self._note_refuge()
                 ending = self._run(True, perturbation, last_pivot)
                 if ending is None:
                     self._cost[:] = self.form.cost
                     self._refresh()
                     ending = self._run_primal(perturbation, last_pivot)
-            elif self._dual_violations().any():
+            elif not self.is_dual_feasible():
                 ending = self._run_primal(perturbation, last_pivot)
             elif len(stranded := self._stranded()):
                 self._push(stranded, dual=False)

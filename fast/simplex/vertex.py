@@ -77,20 +77,30 @@ def crossover(
         with np.errstate(all="ignore"):
             watch(0)
             simplex = started_simplex(problem, x, row_duals, presolve, watch)
-            solved = simplex.optimise().status == Status.OPTIMAL
+            solved = _solved(simplex)
             is_approximate = approximate and not solved
-            if is_approximate:
-                simplex = Simplex(simplex.form.absorbing(x, row_duals), watch)
+            for last_try in (False, True) if is_approximate else ():
+                form = simplex.form
+                form = form.with_bounds_for(x) if last_try or not simplex.is_feasible() else form
+                form = form.with_costs_for(row_duals) if last_try or not simplex.is_dual_feasible() else form
+                simplex = Simplex(form, watch)
                 simplex.start_at_point(x, row_duals)
-                solved = simplex.optimise().status == Status.OPTIMAL
-            if not solved:
-                simplex.settle(simplex.places())
+                if solved := _solved(simplex):
+                    break
             values, duals = simplex.solution()
     except STOPPAGES as stoppage:
         return Vertex(status_after(stoppage), x, row_duals, None, pivots)
     status = Status.OPTIMAL if solved else Status.NUMERICAL_TROUBLE
     values = np.clip(values, problem.col_lower, problem.col_upper) if solved else values
     return Vertex(status, values, duals, simplex.places(), pivots, is_approximate)
+
+
+def _solved(simplex: Simplex) -> bool:
+    """Whether an optimal basis is found. If not, the simplex is left at the solution of the last."""
+    if simplex.optimise().status == Status.OPTIMAL:
+        return True
+    simplex.settle(simplex.places())
+    return False
 
 
 def started_simplex(

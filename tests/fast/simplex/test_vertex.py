@@ -5,12 +5,17 @@ import pytest
 from scipy.optimize import linprog
 from scipy.sparse import csc_array, random_array
 
+from deferlp import read
+from deferlp.algorithm.stopping import Limits
+from deferlp.fast.interior import Options, conclusive
 from deferlp.fast.problem import Problem
 from deferlp.fast.simplex import crossover, vertex
 from deferlp.fast.simplex.form import Form
 from deferlp.fast.simplex.simplex import Simplex
+from deferlp.fast.verdict import Judge
 from deferlp.model.lp import Model
 from deferlp.model.result import BasisStatus, Status
+from support.data import answers, needs_data
 from support.reducible import optimum, reducible_problem
 
 
@@ -158,6 +163,17 @@ def test_free_columns_whose_costs_conflict_by_rounding_have_an_approximate_verte
     found = crossover(problem, potentials, -plan, approximate=True)
     assert (found.status, found.is_approximate) == (Status.OPTIMAL, True)
     assert np.abs(problem.cost - found.row_duals @ problem.matrix).max() < 1e-9
+
+
+@needs_data
+def test_free_columns_that_are_dependent_but_for_rounding_do_not_lead_astray():
+    answer = answers("hard")["l30"]
+    model = read(answer["path"])
+    problem = Problem.of(model)
+    interior = conclusive(Judge(problem, 1e-8), Options(), 1, Limits(1e-8, 100)).point
+    found = crossover(problem, interior.x, interior.row_duals, approximate=True)
+    assert found.status == Status.OPTIMAL
+    assert problem.cost @ found.x == pytest.approx(float(answer["objective"]), rel=1e-7)
 
 
 def test_a_true_vertex_is_preferred_to_an_approximate_one():
