@@ -170,7 +170,7 @@ def test_free_columns_that_are_dependent_but_for_rounding_do_not_lead_astray():
     answer = answers("hard")["l30"]
     model = read(answer["path"])
     problem = Problem.of(model)
-    interior = conclusive(Judge(problem, 1e-8), Options(), 1, Limits(1e-8, 100)).point
+    interior = conclusive(Judge(problem, 1e-8), Options(), 1, Limits(1e-8, 100), 0).point
     found = crossover(problem, interior.x, interior.row_duals, approximate=True)
     assert found.status == Status.OPTIMAL
     assert problem.cost @ found.x == pytest.approx(float(answer["objective"]), rel=1e-7)
