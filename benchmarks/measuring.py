@@ -28,6 +28,7 @@ LEAST_SAMPLED_SECONDS = 0.05
 PHASES = {
     "deferlp.fast.prepare.presolve": "presolve",
     "deferlp.fast.prepare.standard": "scaling",
+    "deferlp.fast.prepare.units": "scaling",
     "deferlp.fast.newton.formulation": "analysis",
     "deferlp.fast.newton.system.NewtonSystem.__init__": "analysis",
     "deferlp.fast.newton.factor.ldl.Factor.factorise": "factorise",

@@ -1,15 +1,8 @@
-# A block of right-hand sides is stored row by row, one or four to a row. A loop written for `Lanes` is
-# compiled for both widths, so that its inner loop has a constant length.
+# A block of right-hand sides is stored row by row, one or three to a row. An inline loop over `lanes` is
+# called with a constant, and so compiled for each width.
 
-ctypedef struct OneLane:
-    double lane[1]
-
-ctypedef struct FourLanes:
-    double lane[4]
-
-ctypedef fused Lanes:
-    OneLane
-    FourLanes
+cdef enum:
+    MOST_LANES = 3
 
 
 cdef inline double larger(double a, double b) noexcept nogil:

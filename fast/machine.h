@@ -42,14 +42,16 @@ LANEWISE(times, *=)
 #define NOMINMAX
 #include <windows.h>
 #define give_way() SwitchToThread()
-#define take_ticket(p) (InterlockedIncrement((volatile LONG *)(p)) - 1)
+#define add_to_flag(p, change) InterlockedExchangeAdd((volatile LONG *)(p), change)
+#define swap_flag(p, value) InterlockedExchange((volatile LONG *)(p), value)
 #define read_flag(p) InterlockedOr((volatile LONG *)(p), 0)
 #define write_flag(p, value) InterlockedExchange((volatile LONG *)(p), value)
 #else
 #include <sched.h>
 #define give_way() sched_yield()
-#define take_ticket(p) __atomic_fetch_add(p, 1, __ATOMIC_RELAXED)
-#define read_flag(p) __atomic_load_n(p, __ATOMIC_ACQUIRE)
+#define add_to_flag(p, change) __atomic_fetch_add(p, change, __ATOMIC_SEQ_CST)
+#define swap_flag(p, value) __atomic_exchange_n(p, value, __ATOMIC_SEQ_CST)
+#define read_flag(p) __atomic_load_n(p, __ATOMIC_SEQ_CST)
 #define write_flag(p, value) __atomic_store_n(p, value, __ATOMIC_RELEASE)
 #endif
 

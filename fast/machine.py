@@ -37,9 +37,9 @@ def memory() -> float:
     return min(limit for limit in limits if limit > 0)
 
 
-def require_memory(nonzeros: int, size: int) -> None:
-    """Refuse a factor with this many nonzeros, of this size in bytes, if it cannot fit."""
-    if size > SURELY_FITS and size > (limit := memory()):
+def require_memory(nonzeros: int, size: int, hoped_saving: float = 1) -> None:
+    """Refuse a factor with this many nonzeros, of this size in bytes, unless a saving could make it fit."""
+    if size > SURELY_FITS and size > hoped_saving * (limit := memory()):
         raise TooLarge(
             f"model: its factor would have {nonzeros:,} nonzeros and take {size / 2**30:,.1f} GiB, "
             f"but this process can have {limit / 2**30:,.1f} GiB"

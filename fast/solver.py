@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from deferlp.algorithm.stopping import Limits
+from deferlp.fast.blas import single_threaded_blas
 from deferlp.fast.interior import Options, Outcome, conclusive
-from deferlp.fast.newton import single_threaded_blas
 from deferlp.fast.prepare import Units, own_units
 from deferlp.fast.problem import Problem
 from deferlp.fast.verdict import Judge

@@ -5,20 +5,26 @@ number. Row 0 is the current point. Pair k < `lower` is the lower bound of colum
 `lower` + k the upper bound of column k.
 """
 
+cimport cython
 from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int64_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy
 
-from deferlp.fast.lanes cimport FourLanes, Lanes, OneLane, larger, smaller
+from deferlp.fast.columns cimport Columns, Sum, sum_of_terms
+from deferlp.fast.lanes cimport MOST_LANES, larger, smaller
+from deferlp.fast.team cimport MOST_PIECES, Team, pieces_for, share_of
 
 import numpy as np
 
 cdef extern from "machine.h":
     """
-    KERNEL static void deferlp_add_multiple(double *, double, const double *, Py_ssize_t);
     KERNEL static void deferlp_trial_values(void *, const double *, Py_ssize_t, int, double *);
     KERNEL static double deferlp_tally(const double *, int, double *, double *);
+    KERNEL static void deferlp_add(void *, int, int), deferlp_scan(void *, int, int);
+    KERNEL static void deferlp_update(void *, int, int), deferlp_weigh(void *, int, int);
+    KERNEL static void deferlp_box(void *, int, int), deferlp_eliminate(void *, int, int);
+    KERNEL static void deferlp_leverage(void *, int, int), deferlp_recover(void *, int, int);
     """
 
 cdef enum:
@@ -26,6 +32,7 @@ cdef enum:
     TERMS = 6  # directions in a step: three coefficients, and three of a correction
 
 
+@cython.final
 cdef class Store:
     """The point and the directions."""
 
@@ -34,8 +41,10 @@ cdef class Store:
     cdef int lower, upper, width, height
     cdef Py_ssize_t length
     cdef double* point
+    cdef Team team
 
-    def __init__(self, int rows, int lower, int upper, int width, int height):
+    def __init__(self, int rows, int lower, int upper, int width, int height, Team team):
+        self.team = team
         self.lower, self.upper, self.width, self.height = lower, upper, width, height
         self.pairs = lower + upper + 1
         self.length = 2 * self.pairs + width + height
@@ -48,19 +57,29 @@ cdef class Store:
 
     def add(self, int target, double weight, int source):
         """Add a multiple of one row to another."""
-        add_multiple(self.at(target), weight, self.at(source), self.length)
+        cdef Addition task = Addition(self.at(target), self.at(source), weight, self.length, pieces_for(self.length // 4))
+        with nogil:
+            self.team.run(add_piece, &task, task.pieces)
 
 
-cdef void add_multiple "deferlp_add_multiple"(
-    double* target, double weight, const double* source, Py_ssize_t count
-) noexcept nogil:
+cdef struct Addition:
+    double* target
+    const double* source
+    double weight
+    Py_ssize_t count
+    int pieces
+
+
+cdef void add_piece "deferlp_add"(void* shared, int piece, int thread) noexcept nogil:
+    cdef Addition task = (<Addition*> shared)[0]
     cdef Py_ssize_t k
-    for k in range(count):
-        target[k] += weight * source[k]
+    for k in range(share_of(task.count, piece, task.pieces), share_of(task.count, piece + 1, task.pieces)):
+        task.target[k] += task.weight * task.source[k]
 
 
 include "trial.pxi"
-include "newton.pxi"
+include "equations.pxi"
+include "directions.pxi"
 include "roots.pxi"
 include "search_wide.pxi"
 include "search_euclidean.pxi"

@@ -16,7 +16,9 @@ from deferlp.fast.machine import cores
 from deferlp.fast.newton import NewtonSystem, choose_elimination
 from deferlp.fast.prepare import prepared_from
 from deferlp.fast.problem import FAR_BOUND, Floats, Problem
+from deferlp.fast.team import Team
 from deferlp.fast.verdict import Evidence, Judge, Point
+from deferlp.fast.watch import Watch
 from deferlp.model.result import BasisStatus, Status
 
 
@@ -83,16 +85,23 @@ def without_far_bounds(problem: Problem) -> Problem:
 
 
 def embed(
-    problem: Problem, options: Options, unit: float = 1, deadline: float = math.inf, setup: Setup = SETUPS[0]
+    problem: Problem,
+    options: Options,
+    unit: float = 1,
+    deadline: float = math.inf,
+    setup: Setup = SETUPS[0],
+    team: Team | None = None,
 ) -> Embedding:
     """The problem's embedding at its starting point. Objectives are reported times `unit`."""
+    watch, team = Watch(deadline), team or Team()
     prepared = prepared_from(
         problem if setup.far_bounds else without_far_bounds(problem),
+        watch,
         reduce=options.presolve and setup.presolve,
         scaling_passes=setup.scaling_passes,
     )
     form = prepared.form
-    system = NewtonSystem(form.matrix, choose_elimination(form.matrix), options.threads or cores(), deadline)
+    system = NewtonSystem(form.matrix, choose_elimination(form.matrix, watch, team.size), team, watch)
     frame = Embedding(form, system, Evidence(Judge(problem, options.tolerance), prepared, unit))
     return options.wrap(frame) if options.wrap else frame
 
@@ -101,7 +110,9 @@ def conclusive(judge: Judge, options: Options, unit: float, limits: Limits, done
     """Try each setup until one ends without trouble. Without a verdict, the best point of all is kept."""
     tried: list[Outcome] = []
     for setup in SETUPS:
-        outcome = attempt(judge, options, unit, limits, setup, tried[-1].iterations if tried else done)
+        with Team(options.threads or cores()) as team:
+            outcome = attempt(judge, options, unit, limits, setup, team, done)
+        done = outcome.iterations
         tried.append(outcome)
         if outcome.status is not Status.NUMERICAL_TROUBLE or outcome.point.error <= NEARLY_THERE:
             break
@@ -113,14 +124,16 @@ def conclusive(judge: Judge, options: Options, unit: float, limits: Limits, done
     )
 
 
-def attempt(judge: Judge, options: Options, unit: float, limits: Limits, setup: Setup, done: int) -> Outcome:
+def attempt(
+    judge: Judge, options: Options, unit: float, limits: Limits, setup: Setup, team: Team, done: int
+) -> Outcome:
     problem = judge.problem
 
     def without_objective() -> Embedding:
-        return embed(problem.without_objective(), options, 1, limits.deadline, setup)
+        return embed(problem.without_objective(), options, 1, limits.deadline, setup, team)
 
     try:
-        first = embed(problem, options, unit, limits.deadline, setup)
+        first = embed(problem, options, unit, limits.deadline, setup, team)
     except STOPPAGES as stoppage:
         return Outcome(status_after(stoppage), judge.origin(), done)
     status, done, frame, improving = conclude(

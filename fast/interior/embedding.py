@@ -15,19 +15,19 @@ import numpy as np
 
 from deferlp.algorithm.neighbourhoods import Norm
 from deferlp.algorithm.protocol import Admissible, Assessment, Breakdown, Choice, Polynomial, Trial
-from deferlp.fast.columns import products
 from deferlp.fast.interior import _pairs as pairs
 from deferlp.fast.interior import dependence
 from deferlp.fast.interior.flat_rays import contradictory_columns, contradictory_rows
 from deferlp.fast.interior.search import Search
 from deferlp.fast.interior.start import central_start
-from deferlp.fast.newton import NewtonSystem
+from deferlp.fast.newton import NewtonSystem, narrowed
 from deferlp.fast.prepare import StandardForm
 from deferlp.fast.problem import Floats
 from deferlp.fast.verdict import Evidence, Point
 
-POINT, TAU_COLUMN, AFFINE, CENTRING, *CORRECTION, CENTRALITY = range(8)
-"""The rows of the store."""
+POINT, TAU_COLUMN, AFFINE, CENTRING, *CORRECTION = range(ROWS := 7)
+CENTRALITY = CORRECTION[0]
+"""The rows of the store. That of the first correction is free again once it is combined."""
 
 ACCURACY = 1e-2
 """A solve may leave this share of the point's own error, so that the residuals keep up with μ."""
@@ -36,7 +36,8 @@ LOOSEST, ROUNDING = 1e-11, 1e-15
 """The most and the least that is left, as shares of an equation's terms."""
 
 LARGE, LOOSEST_WHEN_LARGE = 3000, 1e-6
-"""With this many equations, refining the early steps further costs more than it is worth."""
+"""With this many equations, refining the early steps further costs more than it is worth. So does checking
+the correctors, when Newton's own solves with the same factor needed no refinement."""
 
 RAY_LEAD = 1e-6
 """On a ray the dual objective leads the primal one by κ. With less than this share, there is no ray."""
@@ -53,10 +54,11 @@ class Embedding:
     def __init__(self, form: StandardForm, system: NewtonSystem, evidence: Evidence) -> None:
         self.form, self.system, self.evidence = form, system, evidence
         width, height = form.matrix.width, form.matrix.height
-        self.store = pairs.Store(CENTRALITY + 1, len(form.lower), len(form.upper), width, height)
+        self.store = pairs.Store(ROWS, len(form.lower), len(form.upper), width, height, system.team)
         self.pairs = self.store.pairs
         self.equations = pairs.Equations(
             self.store,
+            form.matrix,
             form.cost,
             form.rhs,
             np.concatenate([form.lower, form.upper]),
@@ -64,16 +66,19 @@ class Embedding:
         )
         self.solves_per_factorisation = system.solves_per_factorisation
         self.p, self.q, self.x, self.y = self.parts(POINT)
-        self.rows, self.columns = np.empty((height, 2)), np.empty((width, 2))
-        self.targets = {lanes: np.zeros((self.pairs, lanes)) for lanes in (1, 4)}
-        self.blocks = {lanes: tuple(np.zeros((2, width + height, lanes))) for lanes in (1, 4)}
-        self.loosest = LOOSEST if width + height < LARGE else LOOSEST_WHEN_LARGE
+        self.directions = pairs.Directions(self.equations)
+        rhs, solution = np.empty((2, width + height, 3))
+        self.blocks = {1: (narrowed(rhs), narrowed(solution)), 3: (rhs, solution)}
+        self.is_large = width + height >= LARGE
+        self.loosest = LOOSEST_WHEN_LARGE if self.is_large else LOOSEST
         self.softness, self.weights = np.empty((2, width + height))
         self.milestones: tuple[float, ...] = (math.inf,) * 3
         self.failed_steps = 0
         self.store.vectors[POINT] = central_start(form, system)
         rows, columns = dependence.of_rows(form, system), dependence.of_loose_columns(form, system)
-        self.is_ill_conditioned = rows.is_near or columns.is_near
+        self.is_ill_conditioned = (
+            rows.is_near or columns.is_near or evidence.prepared.presolved.saw_near_twins
+        )
         if rows.contradicts(form.rhs) or columns.contradicts(form.cost):
             self.follow_flat_ray()
         self.update()
@@ -99,10 +104,7 @@ class Embedding:
 
     def update(self) -> None:
         self.measured: Point | None = None
-        products(self.form.matrix, self.x, self.y, self.rows, self.columns)
-        self.mean, cost, gain, primal, dual, farkas, improving = self.equations.update(
-            self.rows, self.columns
-        )
+        self.mean, cost, gain, primal, dual, farkas, improving = self.equations.update()
         tau = float(self.p[-1])
         if not (0 < self.mean < math.inf and math.isfinite(cost + gain)):
             raise Breakdown("the point is not positive and finite")
@@ -139,8 +141,9 @@ class Embedding:
         of_terms = max(min(ACCURACY * level, self.loosest), ROUNDING)
         self.equations.weigh(of_terms, ACCURACY, ROUNDING, self.softness, self.weights)
         self.system.factorise(self.equations.diagonal, self.softness)
-        self.equations.aim_newton(self.targets[4])
-        self.count_failures(self.solve((1.0, 1.0, -1.0), (TAU_COLUMN, AFFINE, CENTRING)))
+        self.directions.aim_newton((TAU_COLUMN, AFFINE, CENTRING), self.blocks[3][0])
+        self.count_failures(self.solve(3, checked=True))
+        self.checks_correctors = not (self.is_large and self.system.first_error <= 1)
         return AFFINE, CENTRING
 
     def count_failures(self, is_accurate: bool) -> None:
@@ -153,24 +156,25 @@ class Embedding:
 
     def product_corrector(self, step: Polynomial[int]) -> Polynomial[int]:
         rows = tuple(CORRECTION[: 2 * len(step) - 1])
-        self.equations.aim_products(step, self.targets[1 if len(rows) == 1 else 4])
-        self.solve((), rows)
+        self.directions.aim_products(step, rows, self.blocks[len(rows)][0])
+        self.solve(len(rows), checked=self.checks_correctors)
         return rows
 
     def centrality_corrector(
         self, step: Polynomial[int], alpha: float, sigma: float, low: float, high: float
     ) -> int:
-        self.equations.aim_box(step, alpha, sigma, low, high, self.targets[1])
-        self.solve((), (CENTRALITY,))
+        self.directions.aim_box(step, alpha, sigma, low, high, CENTRALITY, self.blocks[1][0])
+        self.solve(1, checked=self.checks_correctors)
         return CENTRALITY
 
-    def solve(self, shares: tuple[float, ...], rows: tuple[int, ...]) -> bool:
-        """Newton solves into these rows of the store, for h in `targets` and η in `shares`, or else zero."""
-        lanes = 1 if len(rows) == 1 else 4
-        rhs, solution = self.blocks[lanes]
-        self.equations.eliminate(self.targets[lanes], shares, rhs)
-        is_accurate = self.system.solve(rhs, self.weights, solution)
-        self.equations.recover(self.targets[lanes], shares, solution, rows, TAU_COLUMN)
+    def solve(self, lanes: int, *, checked: bool) -> bool:
+        """Complete the directions that were last aimed at. False if they are known to be inaccurate."""
+        (rhs, solution), is_accurate = self.blocks[lanes], True
+        if checked:
+            is_accurate = self.system.solve(rhs, self.weights, solution)
+        else:
+            self.system.solve_regularised(rhs, solution)
+        self.directions.recover(solution)
         return is_accurate
 
     def combine(self, main: Polynomial[int], correction: Polynomial[int], weight: float) -> Polynomial[int]:
@@ -178,7 +182,7 @@ class Embedding:
             return main
         for target, source in zip(main, correction, strict=False):
             self.store.add(target, weight, source)
-        for row in correction[len(main) :]:
+        for row in correction[len(main) :] if weight != 1 else ():
             self.store.vectors[row] *= weight
         return main + correction[len(main) :]
 

@@ -7,7 +7,7 @@
 cdef enum:
     MOST_BLOCKERS = 512
     MOST_RESTARTS = 2
-    NEW_BLOCKERS = 6  # kept from one pass over all pairs
+    NEW_BLOCKERS = 16  # kept from one pass over all pairs
 
 cdef double DRIFT = 3e-8  # share of the mean from which earlier jumps, made at the predicted one, are redone
 cdef double FIRST_NUDGE = 1e-16
@@ -25,6 +25,7 @@ ctypedef struct Candidate:
 
 ctypedef struct Wide:
     Step step
+    void* team
     double mean, radius, ceiling
     bint two_sided
     int blockers
@@ -86,47 +87,81 @@ cdef inline void rank(double* misses, int* pairs, double miss, int pair) noexcep
 
 cdef double tally "deferlp_tally"(const double* values, int count, double* least, double* most) noexcept nogil:
     """The sum and the extremes, in four independent lanes so that no step waits for the last."""
-    cdef FourLanes total, low, high
+    cdef double total[4]
+    cdef double low[4]
+    cdef double high[4]
     cdef int whole = count - count % 4, k, l
     for l in range(4):
-        total.lane[l], low.lane[l], high.lane[l] = 0, values[0], values[0]
+        total[l], low[l], high[l] = 0, values[0], values[0]
     for k in range(0, whole, 4):
         for l in range(4):
-            total.lane[l] += values[k + l]
-            low.lane[l], high.lane[l] = smaller(values[k + l], low.lane[l]), larger(values[k + l], high.lane[l])
+            total[l] += values[k + l]
+            low[l], high[l] = smaller(values[k + l], low[l]), larger(values[k + l], high[l])
     for k in range(whole, count):
-        total.lane[0] += values[k]
-        low.lane[0], high.lane[0] = smaller(values[k], low.lane[0]), larger(values[k], high.lane[0])
-    least[0] = smaller(smaller(low.lane[0], low.lane[1]), smaller(low.lane[2], low.lane[3]))
-    most[0] = larger(larger(high.lane[0], high.lane[1]), larger(high.lane[2], high.lane[3]))
-    return (total.lane[0] + total.lane[1]) + (total.lane[2] + total.lane[3])
+        total[0] += values[k]
+        low[0], high[0] = smaller(values[k], low[0]), larger(values[k], high[0])
+    least[0] = smaller(smaller(low[0], low[1]), smaller(low[2], low[3]))
+    most[0] = larger(larger(high[0], high[1]), larger(high[2], high[3]))
+    return (total[0] + total[1]) + (total[2] + total[3])
+
+
+cdef struct Findings:
+    double total, least, most
+    double misses[<int> NEW_BLOCKERS]
+    int worst[<int> NEW_BLOCKERS]
+
+
+cdef struct Scan:
+    Wide* search
+    double weights[<int> TERMS]
+    double mean, allowed
+    Findings found[<int> MOST_PIECES]
+
+
+cdef void scan_piece "deferlp_scan"(void* shared, int piece, int thread) noexcept nogil:
+    cdef Scan* task = <Scan*> shared
+    cdef Step* step = &task.search.step
+    cdef Findings found
+    cdef double products[CHUNK]
+    cdef double mean = task.mean, low, high, miss
+    cdef bint two_sided = task.search.two_sided
+    cdef int first = first_pair(step, piece), end = first_pair(step, piece + 1), count, k
+    found.total, found.least, found.most = 0, INFINITY, 0
+    for k in range(NEW_BLOCKERS):
+        found.misses[k], found.worst[k] = task.allowed, -1
+    while first < end:
+        count = trial_products(step, task.weights, first, products, True)
+        found.total += tally(products, count, &low, &high)
+        found.least, found.most = smaller(low, found.least), larger(high, found.most)
+        miss = larger(mean - low, high - mean) if two_sided else mean - low
+        if miss > found.misses[NEW_BLOCKERS - 1]:
+            for k in range(count):
+                miss = fabs(mean - products[k]) if two_sided else mean - products[k]
+                if miss > found.misses[NEW_BLOCKERS - 1]:
+                    rank(found.misses, found.worst, miss, first + k)
+        first += count
+    task.found[piece] = found
 
 
 cdef bint holds_everywhere(Wide* search, Candidate* trial) noexcept nogil:
     """Test every pair, at the true mean. The worst that fail become blockers."""
-    cdef double weights[TERMS]
-    cdef double products[CHUNK]
-    cdef double misses[NEW_BLOCKERS]
-    cdef int worst[NEW_BLOCKERS]
-    cdef double mean = search.mean * trial.ratio + trial.drift, reach = search.radius * (1 + 2 * ROUNDING)
-    cdef double total = 0, least = INFINITY, most = 0, low, high, miss
-    cdef int first = 0, count, k
-    for k in range(NEW_BLOCKERS):
-        misses[k], worst[k] = reach * mean, -1
-    weights_of(&search.step, trial.alpha, trial.weight, trial.sigma, weights)
-    while first < search.step.pairs:
-        count = trial_products(&search.step, weights, first, products, True)
-        total += tally(products, count, &low, &high)
-        least, most = smaller(low, least), larger(high, most)
-        miss = larger(mean - low, high - mean) if search.two_sided else mean - low
-        if miss > misses[NEW_BLOCKERS - 1]:
-            for k in range(count):
-                miss = fabs(mean - products[k]) if search.two_sided else mean - products[k]
-                if miss > misses[NEW_BLOCKERS - 1]:
-                    rank(misses, worst, miss, first + k)
-        first += count
-    if worst[0] >= 0:
-        add_blockers(search, trial, worst)
+    cdef Scan scan
+    cdef Findings* first = &scan.found[0]
+    cdef Findings* other
+    cdef double mean = search.mean * trial.ratio + trial.drift, reach
+    cdef int piece, k
+    scan.search, scan.mean, scan.allowed = search, mean, search.radius * (1 + 2 * ROUNDING) * mean
+    weights_of(&search.step, trial.alpha, trial.weight, trial.sigma, scan.weights)
+    (<Team> search.team).run(scan_piece, &scan, search.step.pieces)
+    cdef double total = first.total, least = first.least, most = first.most
+    for piece in range(1, search.step.pieces):
+        other = &scan.found[piece]
+        total, least, most = total + other.total, smaller(other.least, least), larger(other.most, most)
+        for k in range(NEW_BLOCKERS):
+            if other.misses[k] > first.misses[NEW_BLOCKERS - 1]:
+                rank(first.misses, first.worst, other.misses[k], other.worst[k])
+    if first.worst[0] >= 0:
+        add_blockers(search, trial, first.worst)
         return False
     total /= search.step.pairs
     reach = search.radius * (1 + 4 * ROUNDING)
@@ -182,6 +217,7 @@ def search_wide(
     if count == 0:
         return None
     search.step, search.mean, search.two_sided = step_of(store, main, correction), mean, two_sided
+    search.team = <void*> store.team
     search.radius, search.ceiling, search.blockers = radius, ceiling, 0
     cdef Candidate* candidates = <Candidate*> malloc(count * sizeof(Candidate))
     if not candidates:

@@ -43,15 +43,16 @@ def least_squares(form: StandardForm, system: NewtonSystem) -> tuple[Floats, Flo
     smallest[:lower] = np.maximum(form.lower, 0)
     smallest[:upper] = np.minimum(smallest[:upper], form.upper)
 
-    rhs, solution = np.zeros((2, width + height, 4))
+    rhs, solution = np.zeros((2, width + height, 3))
     rhs[:width, 0], rhs[width:, 0], rhs[:width, 1] = -smallest, form.rhs, form.cost
     system.factorise_unweighted(np.ones(width))
-    system.solve_regularised(rhs, np.zeros(width + height), solution)
+    system.solve_regularised(rhs, solution)
     return solution[:width, 0], solution[width:, 1], -solution[:width, 1]
 
 
 def mean_size(values: Floats) -> float:
-    return float(np.abs(values).sum()) / len(values)
+    """The root mean square, since it is the few large entries that a start must not fall far short of."""
+    return float(np.linalg.norm(values)) / math.sqrt(len(values))
 
 
 def typical_bound(form: StandardForm) -> float:

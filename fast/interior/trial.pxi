@@ -2,7 +2,7 @@
 
 ctypedef struct Step:
     const double* point
-    int pairs
+    int pairs, pieces
     int terms
     const double* direction[TERMS]
     int power[TERMS]
@@ -15,11 +15,17 @@ cdef Step step_of(Store store, tuple main, tuple correction) except *:
     if len(main) > 3 or len(correction) > 3:
         raise ValueError("a step is at most quadratic in σ")
     step.point, step.pairs, step.terms = store.point, store.pairs, len(main) + len(correction)
+    step.pieces = pieces_for(step.pairs)
     for k, row in enumerate(main + correction):
         step.direction[k] = store.at(row)
         step.corrects[k] = k >= len(main)
         step.power[k] = k - len(main) * step.corrects[k]
     return step
+
+
+cdef inline int first_pair(const Step* step, int piece) noexcept nogil:
+    """Pieces are whole chunks."""
+    return min(CHUNK * share_of((step.pairs + CHUNK - 1) // CHUNK, piece, step.pieces), <Py_ssize_t> step.pairs)
 
 
 cdef inline void weights_of(Step* step, double alpha, double weight, double sigma, double* out) noexcept nogil:
@@ -124,18 +130,28 @@ def boundary(Store store, tuple main, double sigma):
     return 1 / steepest if steepest > 0 else INFINITY
 
 
+cdef struct Move:
+    Step step
+    double weights[<int> TERMS]
+    Py_ssize_t length
+
+
 def move(Store store, tuple main, double alpha, double sigma):
     """Make the trial point the current one."""
-    cdef Step step = step_of(store, main, ())
-    cdef double weights[TERMS]
-    cdef double values[CHUNK]
-    cdef Py_ssize_t first = 0
-    cdef int i, count
-    weights_of(&step, alpha, 0, sigma, weights)
+    cdef Move task
+    task.step, task.length = step_of(store, main, ()), store.length
+    weights_of(&task.step, alpha, 0, sigma, task.weights)
     with nogil:
-        while first < store.length:
-            count = min(<Py_ssize_t> CHUNK, store.length - first)
-            trial_values(&step, weights, first, count, values)
-            for i in range(count):
-                store.point[first + i] = values[i]
-            first += count
+        store.team.run(move_piece, &task, task.step.pieces)
+
+
+cdef void move_piece(void* shared, int piece, int thread) noexcept nogil:
+    cdef Move* task = <Move*> shared
+    cdef double values[CHUNK]
+    cdef Py_ssize_t first = share_of(task.length, piece, task.step.pieces), count
+    cdef Py_ssize_t end = share_of(task.length, piece + 1, task.step.pieces)
+    while first < end:
+        count = min(<Py_ssize_t> CHUNK, end - first)
+        trial_values(&task.step, task.weights, first, count, values)
+        memcpy(<double*> task.step.point + first, values, count * sizeof(double))
+        first += count

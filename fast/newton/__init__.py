@@ -1,7 +1,6 @@
 """Solving Newton systems: formulation, assembly, ordering, factor, regularisation and refinement."""
 
-from deferlp.fast.newton.factor import single_threaded_blas
 from deferlp.fast.newton.formulation import choose_elimination
-from deferlp.fast.newton.system import PROJECTION_DELTA, NewtonSystem
+from deferlp.fast.newton.system import PROJECTION_DELTA, NewtonSystem, narrowed
 
-__all__ = ["PROJECTION_DELTA", "NewtonSystem", "choose_elimination", "single_threaded_blas"]
+__all__ = ["PROJECTION_DELTA", "NewtonSystem", "choose_elimination", "narrowed"]

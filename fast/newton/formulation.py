@@ -1,9 +1,10 @@
 """Chooses which columns to eliminate from the Newton system before it is factorised.
 
 Eliminating them all gives the normal equations, and none the augmented system. Keeping just the dense
-columns lies between, and is often the cheapest.
+columns lies between, and is often the cheapest. The analysis of a choice stops once it cannot win.
 """
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -11,8 +12,10 @@ import numpy as np
 
 from deferlp.fast.columns import Columns
 from deferlp.fast.newton._reduction import reduced_pattern
+from deferlp.fast.newton.dense import DenseBlock, find_dense_block
 from deferlp.fast.newton.factor import Analysis, analyse, costs
 from deferlp.fast.problem import Indices
+from deferlp.fast.watch import Watch
 
 DENSE_LENGTHS = (24, 96, 384)
 """A column longer than one of these may be worth keeping."""
@@ -32,58 +35,72 @@ AUGMENTED_FROM = 300
 
 class Elimination(NamedTuple):
     kept: Indices
+    dense: DenseBlock
     pattern: tuple[Indices, Indices]
     analysis: Analysis
     assembly_cost: float
 
     @property
     def cost(self) -> float:
-        return (self.assembly_cost + self.analysis.iteration_cost) * (
-            KEEPING_MUST_SAVE if len(self.kept) else 1
-        )
+        return (self.assembly_cost + self.analysis.iteration_cost) * handicap(self.kept)
 
     def solves_per_factorisation(self, matrix: Columns) -> float:
         passes = SOLVE_PER_ENTRY * len(matrix.data) + SOLVE_PER_COLUMN * (matrix.width + 1)
         return (self.assembly_cost + self.analysis.factorise_cost) / (self.analysis.solve_cost + passes)
 
 
-def choose_elimination(matrix: Columns) -> Elimination:
+def handicap(kept: Indices) -> float:
+    return KEEPING_MUST_SAVE if len(kept) else 1
+
+
+def choose_elimination(matrix: Columns, watch: Watch, threads: int = 1) -> Elimination:
     lengths = np.diff(matrix.indptr)
     best = None
-    for longest in candidate_lengths(lengths):
-        if best is None or least_cost(lengths, longest) < best.cost:
-            trial = eliminate(matrix, lengths, longest)
-            best = trial if best is None or trial.cost < best.cost else best
+    for longest in candidate_lengths(matrix, lengths):
+        best = eliminate(matrix, lengths, longest, watch, best.cost if best else math.inf) or best
     assert best is not None
     if best.cost > AUGMENTED_FROM * len(matrix.data):
-        best = min(best, eliminate(matrix, lengths, 2), key=lambda trial: trial.cost)
-    return best._replace(analysis=best.analysis.improved())
+        best = eliminate(matrix, lengths, 2, watch, best.cost) or best
+    return best._replace(analysis=best.analysis.improved(watch, threads))
 
 
-def candidate_lengths(lengths: Indices) -> Iterator[int]:
-    """The longest column to eliminate, for each distinct choice, from the fewest eliminated to all."""
+def candidate_lengths(matrix: Columns, lengths: Indices) -> Iterator[int]:
+    """The longest column to eliminate, for each distinct choice, from the fewest eliminated to all.
+
+    Keeping more columns than they have rows only adds to the full block that those rows become anyway.
+    """
     longest, seen = int(lengths.max(initial=0)), 0
     for length in DENSE_LENGTHS:
         kept = int(np.count_nonzero(lengths > length)) if length < longest else 0
-        if kept and kept != seen and (2 * kept < longest or longest > DENSE_LENGTHS[-1]):
+        is_full = kept > matrix.height and np.count_nonzero(lengths > matrix.height / 4) > matrix.height / 2
+        if kept and kept != seen and not is_full and (2 * kept < longest or longest > DENSE_LENGTHS[-1]):
             seen = kept
             yield length
     yield longest
 
 
-def assembly_cost(lengths: Indices, longest: int) -> float:
-    eliminated = lengths[lengths <= longest].astype(np.float64)
-    return ASSEMBLY_PER_PRODUCT * float(eliminated @ eliminated) / 2
-
-
-def least_cost(lengths: Indices, longest: int) -> float:
-    """A bound that needs no pattern: the longest eliminated column makes a dense block."""
-    block = float(lengths[lengths <= longest].max(initial=0))
-    dense = costs.ITERATION.entry * block**2 / 2 + costs.ITERATION.operation * block**3 / 3
-    return assembly_cost(lengths, longest) + dense
-
-
-def eliminate(matrix: Columns, lengths: Indices, longest: int) -> Elimination:
+def eliminate(
+    matrix: Columns, lengths: Indices, longest: int, watch: Watch, to_beat: float = math.inf
+) -> Elimination | None:
+    """With the columns up to this length eliminated; or None if that costs no less than `to_beat`."""
     kept = np.flatnonzero(lengths > longest).astype(np.int32)
-    pattern = reduced_pattern(matrix, kept)
-    return Elimination(kept, pattern, analyse(*pattern, thorough=False), assembly_cost(lengths, longest))
+    allowed, sparse = to_beat / handicap(kept), np.where(lengths > longest, 0, lengths).astype(np.float64)
+    clique = float(sparse.max(initial=0))
+    if costs.least_for(clique**2 / 2, clique**3 / 3) >= allowed:
+        return None
+    dense = find_dense_block(matrix, lengths, longest)
+    sparse[dense.columns] = 0
+    assembly = ASSEMBLY_PER_PRODUCT * float(sparse @ sparse) / 2
+    assembly += len(dense.rows) ** 2 * (costs.FACTORISE.operation * len(dense.columns) + ASSEMBLY_PER_PRODUCT)
+
+    def cannot_win(entries: float, operations: float = 0) -> bool:
+        watch()
+        return assembly + costs.least_for(entries, operations) >= allowed
+
+    if cannot_win(0):
+        return None
+    pattern = reduced_pattern(matrix, kept, *dense, lambda used: cannot_win(used / 2))
+    analysis = None if pattern is None or cannot_win(len(pattern[1]) / 2) else analyse(*pattern, cannot_win)
+    if pattern is None or analysis is None or assembly + analysis.iteration_cost >= allowed:
+        return None
+    return Elimination(kept, dense, pattern, analysis, assembly)

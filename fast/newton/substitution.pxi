@@ -1,92 +1,144 @@
-# Right-hand sides into the reduced system, and solutions out of it.
+# Right-hand sides into the reduced system, and solutions out of it. Every product gathers, so that pieces
+# write apart. In the reduced block three lanes take the room of four, which is one vector.
 
-cdef void reduce_block "deferlp_reduce"(
-    void* reduction, int lanes, const double* theta, double* rhs, double* reduced
-) noexcept nogil:
-    if lanes == 1:
-        reduce_lanes(<Reduction> reduction, theta, <OneLane*> rhs, <OneLane*> reduced)
+cdef struct Substitution:
+    void* reduction
+    int lanes
+    const double* rhs
+    const double* diagonal
+    const double* weights
+    double* reduced
+    double* solution
+    double* rest
+    double worst[<int> MOST_PIECES]
+
+
+cdef void reduce_piece "deferlp_reduce"(void* shared, int piece, int thread) noexcept nogil:
+    cdef Substitution* task = <Substitution*> shared
+    if task.lanes == 1:
+        reduce_lanes(<Reduction> task.reduction, task.rhs, task.reduced, piece, 1, 1)
     else:
-        reduce_lanes(<Reduction> reduction, theta, <FourLanes*> rhs, <FourLanes*> reduced)
+        reduce_lanes(<Reduction> task.reduction, task.rhs, task.reduced, piece, 3, 4)
 
 
-cdef void expand_block "deferlp_expand"(
-    void* reduction, int lanes, const double* theta, const double* diagonal, const double* weights,
-    double* reduced, double* rhs, double* solution, double* errors,
+cdef inline void reduce_lanes(
+    Reduction self, const double* rhs, double* reduced, int piece, int lanes, int room
 ) noexcept nogil:
-    if lanes == 1:
-        expand_lanes(
-            <Reduction> reduction, theta, diagonal, weights,
-            <OneLane*> reduced, <OneLane*> rhs, <OneLane*> solution, errors,
-        )
-    else:
-        expand_lanes(
-            <Reduction> reduction, theta, diagonal, weights,
-            <FourLanes*> reduced, <FourLanes*> rhs, <FourLanes*> solution, errors,
-        )
-
-
-cdef void reduce_lanes(Reduction self, const double* theta, Lanes* rhs, Lanes* reduced) noexcept nogil:
-    cdef int lanes = sizeof(Lanes) // sizeof(double), i, j, k, l
-    cdef const int* row = &self.row[0]
-    cdef const double* value = &self.value[0]
-    cdef Lanes scaled
+    cdef const int* start = self.rows.start
+    cdef const int* column = self.rows.row
+    cdef const double* value = self.rows.value
+    cdef const double* theta = &self.folded[0]
+    cdef const int* position = &self.position[0]
+    cdef Py_ssize_t i, j, k, l, width = self.columns.width, height = self.columns.height, kept = self.kept.shape[0]
+    cdef double total[<int> MOST_LANES]
     cdef double entry
-    for i in range(self.height):
-        reduced[self.position[i]] = rhs[self.width + i]
-    for j in range(self.width):
-        if self.kept_at[j] >= 0:
-            reduced[self.kept_at[j]] = rhs[j]
-            continue
+    for i in range(self.rows.cut[piece], self.rows.cut[piece + 1]):
         for l in range(lanes):
-            scaled.lane[l] = theta[j] * rhs[j].lane[l]
-        for k in range(self.start[j], self.start[j + 1]):
-            i, entry = row[k], value[k]
+            total[l] = rhs[(width + i) * lanes + l]
+        for k in range(start[i], start[i + 1]):
+            j = column[k]
+            entry = value[k] * theta[j]
             for l in range(lanes):
-                reduced[i].lane[l] += entry * scaled.lane[l]
+                total[l] += entry * rhs[j * lanes + l]
+        for l in range(room):
+            reduced[<Py_ssize_t> position[i] * room + l] = total[l] if l < lanes else 0
+    for k in range(share_of(kept, piece, self.rows.pieces), share_of(kept, piece + 1, self.rows.pieces)):
+        j = self.kept[k]
+        for l in range(room):
+            reduced[<Py_ssize_t> position[height + k] * room + l] = rhs[j * lanes + l] if l < lanes else 0
 
 
-cdef void expand_lanes(
-    Reduction self, const double* theta, const double* diagonal, const double* weights,
-    Lanes* reduced, Lanes* rhs, Lanes* solution, double* errors,
+cdef void expand_rows_piece(void* shared, int piece, int thread) noexcept nogil:
+    cdef Substitution* task = <Substitution*> shared
+    if task.lanes == 1:
+        expand_rows(<Reduction> task.reduction, task.reduced, task.solution, piece, 1, 1)
+    else:
+        expand_rows(<Reduction> task.reduction, task.reduced, task.solution, piece, 3, 4)
+
+
+cdef inline void expand_rows(
+    Reduction self, const double* reduced, double* solution, int piece, int lanes, int room
 ) noexcept nogil:
-    cdef int lanes = sizeof(Lanes) // sizeof(double), i, j, k, l
-    cdef const int* row = &self.row[0]
-    cdef const double* value = &self.value[0]
-    cdef Lanes* product = reduced + self.size  # A·Δx, in the spare half of `reduced`
-    cdef Lanes total, step, worst
-    cdef double entry, of_columns = 0, of_rows = 0
-    for l in range(lanes):
-        worst.lane[l] = 0
-    for i in range(self.size):
-        product[i] = worst
-    for j in range(self.width):
+    cdef const int* position = &self.position[0]
+    cdef Py_ssize_t i, l, width = self.columns.width, height = self.columns.height
+    cdef int pieces = pieces_for(height)
+    for i in range(share_of(height, piece, pieces), share_of(height, piece + 1, pieces)):
         for l in range(lanes):
-            total.lane[l] = -rhs[j].lane[l]
-        for k in range(self.start[j], self.start[j + 1]):
+            solution[(width + i) * lanes + l] = reduced[<Py_ssize_t> position[i] * room + l]
+
+
+cdef void expand_columns_piece "deferlp_expand_columns"(void* shared, int piece, int thread) noexcept nogil:
+    cdef Substitution* task = <Substitution*> shared
+    if task.lanes == 1:
+        task.worst[piece] = expand_columns(<Reduction> task.reduction, task, piece, 1, 1)
+    else:
+        task.worst[piece] = expand_columns(<Reduction> task.reduction, task, piece, 3, 4)
+
+
+cdef inline double expand_columns(
+    Reduction self, const Substitution* task, int piece, int lanes, int room
+) noexcept nogil:
+    cdef const int* start = self.columns.start
+    cdef const int* row = self.columns.row
+    cdef const double* value = self.columns.value
+    cdef const double* theta = &self.folded[0]
+    cdef const double* rhs = task.rhs
+    cdef double* solution = task.solution
+    cdef double* rest = task.rest
+    cdef const double* of_rows = solution + <Py_ssize_t> self.columns.width * lanes
+    cdef Py_ssize_t i, j, k, l
+    cdef double total[<int> MOST_LANES]
+    cdef double step[<int> MOST_LANES]
+    cdef double entry, size, worst = 0
+    for j in range(self.columns.cut[piece], self.columns.cut[piece + 1]):
+        for l in range(lanes):
+            total[l] = -rhs[j * lanes + l]
+        for k in range(start[j], start[j + 1]):
             i, entry = row[k], value[k]
             for l in range(lanes):
-                total.lane[l] += entry * reduced[i].lane[l]
-        if self.kept_at[j] >= 0:
-            step = reduced[self.kept_at[j]]
-        else:
-            for l in range(lanes):
-                step.lane[l] = theta[j] * total.lane[l]
+                total[l] += entry * of_rows[i * lanes + l]
         for l in range(lanes):
-            total.lane[l] = diagonal[j] * step.lane[l] - total.lane[l]
-            worst.lane[l] = larger(fabs(total.lane[l]) * weights[j], worst.lane[l])
-        solution[j], rhs[j] = step, total
-        for k in range(self.start[j], self.start[j + 1]):
-            i, entry = row[k], value[k]
+            step[l] = theta[j] * total[l]
+        if theta[j] == 0 and self.role[j] >= 0:
             for l in range(lanes):
-                product[i].lane[l] += entry * step.lane[l]
-    for l in range(lanes):
-        of_columns, worst.lane[l] = larger(worst.lane[l], of_columns), 0
-    for i in range(self.height):
-        j, k = self.width + i, self.position[i]
-        solution[j] = reduced[k]
+                step[l] = task.reduced[<Py_ssize_t> self.position[self.role[j]] * room + l]
+        size = 0
         for l in range(lanes):
-            rhs[j].lane[l] -= product[k].lane[l]
-            worst.lane[l] = larger(fabs(rhs[j].lane[l]) * weights[j], worst.lane[l])
-    for l in range(lanes):
-        of_rows = larger(worst.lane[l], of_rows)
-    errors[0], errors[1] = of_columns, of_rows
+            solution[j * lanes + l] = step[l]
+        if rest:
+            for l in range(lanes):
+                rest[j * lanes + l] = entry = task.diagonal[j] * step[l] - total[l]
+                size = larger(fabs(entry), size)
+            worst = larger(size * task.weights[j], worst)
+    return worst
+
+
+cdef void check_rows_piece "deferlp_check_rows"(void* shared, int piece, int thread) noexcept nogil:
+    cdef Substitution* task = <Substitution*> shared
+    if task.lanes == 1:
+        task.worst[piece] = check_rows(<Reduction> task.reduction, task, piece, 1)
+    else:
+        task.worst[piece] = check_rows(<Reduction> task.reduction, task, piece, 3)
+
+
+cdef inline double check_rows(Reduction self, const Substitution* task, int piece, int lanes) noexcept nogil:
+    cdef const int* start = self.rows.start
+    cdef const int* column = self.rows.row
+    cdef const double* value = self.rows.value
+    cdef const double* solution = task.solution
+    cdef Py_ssize_t i, j, k, l, width = self.columns.width
+    cdef double total[<int> MOST_LANES]
+    cdef double entry, size, worst = 0
+    for i in range(self.rows.cut[piece], self.rows.cut[piece + 1]):
+        for l in range(lanes):
+            total[l] = 0
+        for k in range(start[i], start[i + 1]):
+            j, entry = column[k], value[k]
+            for l in range(lanes):
+                total[l] += entry * solution[j * lanes + l]
+        size = 0
+        for l in range(lanes):
+            task.rest[(width + i) * lanes + l] = entry = task.rhs[(width + i) * lanes + l] - total[l]
+            size = larger(fabs(entry), size)
+        worst = larger(size * task.weights[width + i], worst)
+    return worst

@@ -1,4 +1,4 @@
-"""The Newton system in Δx and Δy, for a block of right-hand sides:
+"""The Newton system in Δx and Δy, for a block of one or three right-hand sides:
 
     ⎡ −D  Aᵀ ⎤ ⎡ Δx ⎤   ⎡ f ⎤
     ⎣  A  0  ⎦ ⎣ Δy ⎦ = ⎣ g ⎦        D ≥ 0 diagonal.
@@ -13,11 +13,14 @@ import numpy as np
 
 from deferlp.fast.columns import Columns
 from deferlp.fast.machine import require_memory
-from deferlp.fast.newton._reduction import Reduction, inverse_diagonal
+from deferlp.fast.newton._reduction import Reduction, add_lanes, weighted_dots
+from deferlp.fast.newton.dense import Gram
 from deferlp.fast.newton.factor import Factor
 from deferlp.fast.newton.formulation import Elimination
 from deferlp.fast.newton.regularisation import Regularisation
 from deferlp.fast.problem import Floats
+from deferlp.fast.team import Team
+from deferlp.fast.watch import Watch
 
 DIAGONAL_SHIFT = 1e-15
 """The diagonal grows by this share of itself, and a pivot no larger than that is rounding noise."""
@@ -37,96 +40,104 @@ TINY = sys.float_info.min
 
 
 class NewtonSystem:
-    def __init__(self, matrix: Columns, elimination: Elimination, threads: int, deadline: float) -> None:
-        kept, pattern, analysis, _ = self.elimination = elimination
+    def __init__(self, matrix: Columns, elimination: Elimination, team: Team, watch: Watch) -> None:
+        kept, block, pattern, analysis, _ = elimination
         require_memory(analysis.nonzeros, analysis.memory)
+        self.analysis, self.team, self.watch = analysis, team, watch
+        self.height, self.width, self.size = matrix.height, matrix.width, len(analysis.order)
         self.solves_per_factorisation = elimination.solves_per_factorisation(matrix)
-        self.height, self.deadline = matrix.height, deadline
-        self.reduction = reduction = Reduction(matrix, kept, analysis.order, pattern)
+        team.hire(matrix.pieces // 2)
+        self.gram = Gram(matrix, block)
+        self.reduction = reduction = Reduction(matrix, kept, *block, analysis.order, pattern, team)
+        watch()
         signs = np.where(analysis.order < matrix.height, 1.0, -1.0)
-        self.factor = Factor(analysis, reduction.indptr, reduction.indices, signs, threads)
-        self.size = len(signs)
-        self.values, self.scales = np.empty(len(reduction.indices)), np.empty(self.size)
-        self.reduced = {lanes: np.zeros((2 * self.size, lanes)) for lanes in (1, 4)}
-        self.diagonal, self.theta = np.empty((2, matrix.width))
+        self.factor = Factor(analysis, reduction.indptr, reduction.take_indices(), signs, team)
+        wide = np.empty((self.factor.room, 4))
+        self.reduced = {1: narrowed(wide), 3: wide}
         self.regularisation = Regularisation(has_kept_columns=len(kept) > 0)
+        self.first_error = 0.0
+        """The weighted error that the last checked solve had before refinement."""
 
     def factorise(self, diagonal: Floats, softness: Floats) -> None:
-        of_bounded, of_free, of_rows = self.regularisation.stiffness()
-        self.factorise_with(diagonal, softness, of_bounded, of_free, of_rows * softness[len(diagonal) :])
+        self.factorise_with(diagonal, softness, *self.regularisation.stiffness(not diagonal.all()))
 
     def factorise_unweighted(self, diagonal: Floats) -> None:
         """For projections, where D is positive and a few digits are enough."""
-        self.factorise_with(diagonal, diagonal, 0, 0, np.full(self.height, PROJECTION_DELTA))
+        self.factorise_with(diagonal, np.ones(self.width + self.height), 0, 0, PROJECTION_DELTA)
 
     def factorise_with(
-        self, diagonal: Floats, softness: Floats, of_bounded: float, of_free: float, delta: Floats
+        self, diagonal: Floats, softness: Floats, of_bounded: float, of_free: float, of_rows: float
     ) -> None:
-        self.diagonal, theta, scales = diagonal, self.theta, self.scales
-        inverse_diagonal(diagonal, softness, of_bounded, of_free, theta)
-        self.reduction.assemble(theta, delta, DIAGONAL_SHIFT, self.values, scales)
-        self.factor.factorise(self.values, DIAGONAL_SHIFT * scales, PIVOT_REPLACEMENT * scales, self.deadline)
+        self.diagonal, reduction = diagonal, self.reduction
+        reduction.invert(diagonal, softness, of_bounded, of_free)
+        gram = self.gram.multiply(reduction.theta, self.team, self.watch)
+        reduction.assemble(softness[self.width :], of_rows, gram, DIAGONAL_SHIFT)
+        self.factor.factorise(reduction.values, DIAGONAL_SHIFT, PIVOT_REPLACEMENT, self.watch)
 
     def project(self, of_columns: Floats, of_rows: Floats) -> Floats:
         """One solve with the regularised system, for one right-hand side."""
         rhs = np.concatenate([of_columns, of_rows])[:, None]
         solution = np.empty_like(rhs)
-        self.solve_regularised(rhs, np.zeros(len(rhs)), solution)
+        self.solve_regularised(rhs, solution)
         return solution[:, 0]
 
     def solve(self, rhs: Floats, weights: Floats, solution: Floats) -> bool:
         """Refine until no weighted residual exceeds 1, and say whether that was reached. `rhs` is spent."""
-        errors = self.solve_regularised(rhs, weights, solution)
+        errors = self.solve_regularised(rhs, solution, weights, rhs)
         self.regularisation.observe(*errors)
-        if max(errors) <= 1:
-            return True
-        residual, step = rhs.copy(), np.empty_like(rhs)
-        if max(self.solve_regularised(rhs, weights, step)) <= 1:
-            solution += step
-            return True
-        correction, error = self.accelerate(residual, step, rhs, weights, max(errors))
-        solution += correction
-        return error <= 1
+        self.first_error = max(errors)
+        return self.first_error <= 1 or self.refine(rhs, weights, solution) <= 1
 
-    def solve_regularised(self, rhs: Floats, weights: Floats, solution: Floats) -> tuple[float, float]:
-        """Leaves the residual in `rhs`, and returns its weighted size in each block of equations."""
+    def solve_regularised(
+        self, rhs: Floats, solution: Floats, weights: Floats | None = None, rest: Floats | None = None
+    ) -> tuple[float, float]:
+        """Leaves the residual in `rest`, if given, and returns its weighted size in each block."""
         reduced = self.reduced[rhs.shape[1]]
-        self.reduction.reduce(self.theta, rhs, reduced)
-        self.factor.solve(reduced[: self.size])
-        return self.reduction.expand(self.theta, self.diagonal, weights, reduced, rhs, solution)
+        self.reduction.reduce(rhs, reduced)
+        self.factor.solve(reduced)
+        return self.reduction.expand(self.diagonal, weights, reduced, rhs, solution, rest)
 
-    def accelerate(
-        self, residual: Floats, step: Floats, rest: Floats, weights: Floats, error: float
-    ) -> tuple[Floats, float]:
-        """The correction by generalised conjugate residuals, when a plain `step` has left too large a `rest`.
+    def refine(self, left: Floats, weights: Floats, solution: Floats) -> float:
+        """Correct the solution by generalised conjugate residuals, and return the error that is `left`.
 
         If the error will not fall, the system may have no solution, and the regularised one is left as it is.
         """
-        scale, first_error = weights[:, None], error
-        left, correction = residual * scale, np.zeros_like(step)
-        history: list[tuple[Floats, Floats, Floats]] = []
+        team, lanes, error = self.team, left.shape[1], self.first_error
+        history: list[tuple[Floats, Floats, list[float], list[float]]] = []
+
+        def quotients(first: Floats, second: Floats, squares: list[float]) -> list[float]:
+            dots = weighted_dots(team, first, second, weights)
+            return [-dot / square for dot, square in zip(dots, squares, strict=True)]
+
         while True:
-            image = left - rest * scale
-            for old_step, old_image, old_square in history:
-                overlap = dots(image, old_image) / old_square
-                step -= overlap * old_step
-                image -= overlap * old_image
-            square = dots(image, image) + TINY
-            length = (dots(image, left) / square).clip(-LONGEST_REFINEMENT, LONGEST_REFINEMENT)
-            correction += length * step
-            left -= length * image
-            history.append((step, image, square))
-            before, error = error, float(np.abs(left).max())
+            self.watch()
+            step, image = np.empty((2, *left.shape))
+            plain = max(self.solve_regularised(left, step, weights, image))
+            if plain <= 1:
+                add_lanes(team, solution, [1.0] * lanes, step, weights)
+                error = plain
+                break
+            add_lanes(team, image, [-1.0] * lanes, left, weights)  # now it is minus the system times the step
+            for old_step, old_image, old_squares, _ in history:
+                overlaps = quotients(image, old_image, old_squares)
+                add_lanes(team, step, overlaps, old_step, weights)
+                add_lanes(team, image, overlaps, old_image, weights)
+            squares = [square + TINY for square in weighted_dots(team, image, image, weights)]
+            lengths = [
+                max(-LONGEST_REFINEMENT, min(each, LONGEST_REFINEMENT))
+                for each in quotients(image, left, squares)
+            ]
+            before, error = error, add_lanes(team, left, lengths, image, weights)
+            history.append((step, image, squares, lengths))
             stuck = len(history) > 1 and not error < REFINEMENT_MUST_LEAVE * before
             if error <= 1 or stuck or len(history) == MOST_REFINEMENTS:
-                return correction if error < REFINEMENT_MUST_LEAVE * first_error else np.zeros_like(
-                    step
-                ), error
-            step = np.empty_like(step)
-            self.solve_regularised(np.divide(left, scale, out=rest), weights, step)
+                break
+        if error <= 1 or error < REFINEMENT_MUST_LEAVE * self.first_error:
+            for step, _, _, lengths in history:
+                add_lanes(team, solution, lengths, step, weights)
+        return error
 
 
-def dots(first: Floats, second: Floats) -> Floats:
-    """The inner product of each column with its match."""
-    products: Floats = np.einsum("ij,ij->j", first, second)
-    return products
+def narrowed(block: Floats) -> Floats:
+    """A block of one lane, in the memory of a wider one."""
+    return block.reshape(-1, 1)[: len(block)]

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from deferlp.fast.newton import single_threaded_blas
+from deferlp.fast.blas import single_threaded_blas
 from deferlp.fast.problem import Floats, Indices
 from deferlp.fast.simplex._pivoting import Pivoting
 from deferlp.fast.simplex.form import Form, Place, Places

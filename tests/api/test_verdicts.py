@@ -65,6 +65,14 @@ def test_near_dependence_is_seen_in_a_model_too_large_to_need_clean_residuals(du
     assert deferlp.solve(model).objective == pytest.approx(float(deferlp.certify(model).objective), rel=1e-6)
 
 
+def test_a_thin_wedge_is_seen_in_a_model_too_large_to_need_clean_residuals():
+    wedge, other = awkward.thin_wedge(np.random.default_rng(1)), planted(0, rows=300, columns=400)[0]
+    names = "row_lower", "row_upper", "col_lower", "col_upper"
+    bounds = (np.r_[getattr(wedge, name), getattr(other, name)] for name in names)
+    model = Model(np.r_[wedge.c, other.c], scipy.sparse.block_diag([wedge.A, other.A]), *bounds)
+    assert deferlp.solve(model).objective == pytest.approx(float(deferlp.certify(model).objective), rel=1e-6)
+
+
 def test_an_exact_dependence_raises_no_doubt():
     model, _ = planted(1, rows=300, columns=400, dependent=20)
     assert deferlp.solve(model, presolve=False).stages == ("interior point",)

@@ -30,8 +30,9 @@ def dropped_second_order_term(real, frame, step):
 
 def solve_in_float32(real, system, rhs, weights, solution):
     rhs[:] = rhs.astype(np.float32)
-    real(system, rhs, weights, solution)
+    is_accurate = real(system, rhs, weights, solution)
     solution[:] = solution.astype(np.float32)
+    return is_accurate
 
 
 def box_too_wide(real, frame, step, alpha, sigma, low, high):

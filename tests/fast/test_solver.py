@@ -1,12 +1,15 @@
 import csv
+import threading
 from pathlib import Path
 
 import numpy as np
 import pytest
+import scipy.sparse as sp
 
 import deferlp
 from deferlp import Method, Model, Neighbourhood
 from deferlp.algorithm.methods import METHODS
+from deferlp.algorithm.protocol import Breakdown
 from deferlp.fast import machine
 from deferlp.fast.interior import attempts
 from support.verdicts import INF, assert_backed, planted
@@ -181,20 +184,59 @@ def test_a_tolerance_out_of_reach_is_trouble_and_no_verdict():
     assert max(result.residuals) < 1e-10
 
 
+@pytest.mark.parametrize("name", ["contradictory equations", "contradictory free columns"])
+def test_a_ray_that_involves_no_bound_needs_no_step(name):
+    model, status, _ = ODD_MODELS[name]
+    steps = (
+        deferlp.solve(model.replace(c=0 * model.c), presolve=False).iterations if status == "unbounded" else 0
+    )
+    assert deferlp.solve(model, presolve=False).iterations == steps
+
+
 def test_a_run_in_trouble_is_set_up_again(monkeypatch):
-    model = ODD_MODELS["contradictory equations"][0]
-    assert deferlp.solve(model, presolve=False).status == "infeasible"
-    monkeypatch.setattr(attempts, "SETUPS", attempts.SETUPS[1:2])
-    assert deferlp.solve(model, presolve=False).iterations == 0
+    real, failures = attempts.choose_elimination, [Breakdown()]
+
+    def failing_once(*given):
+        if failures:
+            raise failures.pop()
+        return real(*given)
+
+    monkeypatch.setattr(attempts, "choose_elimination", failing_once)
+    result = deferlp.solve(planted(0)[0])
+    assert (result.status, result.stages) == (
+        "optimal",
+        ("interior point", "interior point without presolve"),
+    )
 
 
-def test_threads_change_no_bit():
+def banded(height, width):
     rng = np.random.default_rng(0)
-    matrix = rng.random((500, 1000)) * (rng.random((500, 1000)) < 0.02)
-    model = Model(rng.random(1000), matrix, matrix @ rng.random(1000))
-    one, two = (deferlp.solve(model, threads=threads) for threads in (1, 2))
-    assert one.status == "optimal"
-    assert np.array_equal(one.x, two.x)
+    matrix = sp.diags_array(
+        list(rng.uniform(1, 2, (3, height))), offsets=[0, 90, width - height], shape=(height, width)
+    )
+    return Model(rng.random(width), matrix, matrix @ rng.random(width), col_upper=2)
+
+
+def filled(height, width, density):
+    rng = np.random.default_rng(0)
+    matrix = rng.random((height, width)) * (rng.random((height, width)) < density)
+    return Model(rng.random(width), matrix, matrix @ rng.random(width))
+
+
+@pytest.mark.parametrize(
+    "make", [lambda: banded(9000, 15000), lambda: filled(500, 1000, 0.02), lambda: filled(300, 500, 1)]
+)
+def test_threads_change_no_bit_and_end_with_the_solve(make):
+    model, running, seen = make(), threading.active_count(), []
+    one = deferlp.solve(model, threads=1)
+    three = deferlp.solve(model, threads=3, callback=lambda step: seen.append(threading.active_count()))
+    assert (one.status, max(seen), threading.active_count()) == ("optimal", running + 2, running)
+    assert np.array_equal(one.x, three.x)
+
+
+def test_presolve_heeds_the_time(monkeypatch):
+    monkeypatch.delattr(attempts, "choose_elimination")
+    assert deferlp.solve(planted(0)[0], time_limit=0).status == "time_limit"
 
 
 def test_a_factor_too_large_for_memory_is_refused_with_its_size(monkeypatch):

@@ -4,6 +4,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from deferlp.fast.newton.factor import Factor, analyse
+from deferlp.fast.team import Team
+from deferlp.fast.watch import NO_LIMIT
 
 
 def scattered(size, per_row, seed=0):
@@ -42,6 +44,7 @@ GRAPHS = {
     "cube": grid(9, 3),
     "arrow": arrow(300),
     "cliques": cliques(600, 25, 45),
+    "siblings": sp.coo_array(np.pad(np.ones((300, 45)), ((0, 45), (300, 0)))),
     "dense": sp.coo_array(np.ones((411, 411))),
 }
 
@@ -62,26 +65,34 @@ def pattern(matrix):
     return off_diagonal.indptr.astype(np.int32), off_diagonal.indices.astype(np.int32)
 
 
+def greedy(indptr, indices):
+    return analyse(indptr, indices, lambda entries, operations: False)
+
+
 class Case:
     """A matrix in the order of its analysis, with a factor that is yet to be computed."""
 
-    def __init__(self, matrix, threads=1, analysis=None):
-        self.analysis = analysis or analyse(*pattern(matrix))
+    def __init__(self, matrix, team=None, analysis=None):
+        self.analysis = analysis or greedy(*pattern(matrix))
         self.matrix = matrix[self.analysis.order][:, self.analysis.order]
         lower = sp.csc_array(sp.tril(self.matrix))
+        lower.sort_indices()
         self.values, self.size = lower.data, matrix.shape[0]
         self.structure = lower.indptr.astype(np.int32), lower.indices.astype(np.int32)
         self.signs = np.sign(self.matrix.diagonal())
-        self.factor = Factor(self.analysis, *self.structure, self.signs, threads)
+        self.factor = Factor(self.analysis, *self.structure, self.signs, team or Team())
 
-    def factorise(self, floor=0.0, replacement=1.0, **options):
-        floors, replacements = np.full(self.size, floor), np.full(self.size, replacement)
-        return self.factor.factorise(self.values, floors, replacements, **options)
+    def factorise(self, floor=0.0, replacement=1.0, watch=NO_LIMIT):
+        return self.factor.factorise(self.values, floor, replacement, watch)
 
     def sides(self, count):
         return np.random.default_rng(count).normal(size=(self.size, count))
 
-    def solution(self, count):
-        block = self.sides(count)
+    def solved(self, sides):
+        block = np.full((self.factor.room, sides.shape[1]), np.nan)
+        block[: self.size] = sides
         self.factor.solve(block)
-        return block
+        return block[: self.size]
+
+    def solution(self, count):
+        return self.solved(self.sides(count))

@@ -1,10 +1,12 @@
 """L·D·Lᵀ stored by panels: runs of columns that share their rows, each a dense column-major block."""
 
 cimport cython
-from libc.stdint cimport int64_t
-from libc.stdlib cimport free, malloc
+from libc.math cimport fabs
+from libc.stdint cimport INT64_MAX, int64_t
 from libc.string cimport memset
 from scipy.linalg.cython_blas cimport dgemm
+
+from deferlp.fast.team cimport Team, share_of
 
 import numpy as np
 
@@ -21,7 +23,7 @@ cdef extern from "machine.h" nogil:
     quad times(quad, quad)
     double lane(quad, int)
     void give_way()
-    int take_ticket(int *)
+    int add_to_flag(int *, int)
     int read_flag(int *)
     void write_flag(int *, int)
 
@@ -34,6 +36,7 @@ cdef enum:
 cdef struct Panel:
     double *values  # What lies on and above the diagonal has no meaning.
     int *rows  # ascending, the panel's own columns first
+    int *targets  # where the forward sweep sends what it owes to those rows
     int first, width, height
     int finished  # the number of the last factorisation that completed it
 
@@ -62,6 +65,8 @@ include "structure.pxi"
 include "dense.pxi"
 include "factorise.pxi"
 include "solve.pxi"
+include "parts.pxi"
+include "sweeps.pxi"
 
 
 @cython.final
@@ -73,16 +78,16 @@ cdef class Panels:
     cdef Workspace *workspaces
     cdef list arrays
     cdef const int[::1] indptr
-    cdef const int[:, ::1] tasks
-    cdef const double[::1] values, signs, floors, replacements
-    cdef int threads
+    cdef const double[::1] signs
+    cdef Parts parts
+    cdef Team team
 
     def __init__(
         self, const int[:, ::1] table, const int[::1] indptr, const int[::1] indices,
-        const double[::1] signs, int threads,
+        const double[::1] signs, Team team,
     ):
         cdef Storage *storage = &self.storage
-        self.arrays, self.threads = [], threads
+        self.arrays, self.team = [], team
         self.indptr, self.signs = indptr, signs
         self.job.indptr, self.job.signs = &indptr[0], &signs[0]
         storage.size, storage.panel_count = signs.shape[0], table.shape[1]
@@ -97,6 +102,12 @@ cdef class Panels:
         find_offsets(storage, &indptr[0], &indices[0], &work[0], offsets)
         self.job.offsets = offsets
         self.allocate_workspaces()
+        self.divide(&table[2, 0], &work[0])
+
+    @property
+    def room(self):
+        """The rows that a block needs: one for each pivot, and then some for the solve's own use."""
+        return self.storage.size + self.parts.spills
 
     cdef void *allocate(self, int64_t size) except NULL:
         """Zeroed and padded memory that lives as long as this object."""
@@ -119,7 +130,7 @@ cdef class Panels:
         cdef double *values = storage.inverse_pivots + storage.size
         cdef int *rows = <int *> self.allocate(row_count * sizeof(int))
         for s in range(storage.panel_count):
-            storage.panels[s] = Panel(values, rows, first, table[0, s], 0, 0)
+            storage.panels[s] = Panel(values, rows, rows, first, table[0, s], 0, 0)
             values += <int64_t> table[0, s] * table[1, s]
             rows += table[1, s]
             first += table[0, s]
@@ -128,13 +139,29 @@ cdef class Panels:
         cdef int64_t widest = self.storage.widest + PADDING, tallest = self.storage.tallest
         cdef Workspace *space
         cdef int thread
-        self.workspaces = <Workspace *> self.allocate(self.threads * sizeof(Workspace))
-        for thread in range(self.threads):
+        self.workspaces = <Workspace *> self.allocate(self.team.size * sizeof(Workspace))
+        for thread in range(self.team.size):
             space = &self.workspaces[thread]
             space.place = <int *> self.allocate((self.storage.size + tallest) * sizeof(int))
             space.targets = space.place + self.storage.size
             space.scaled = <double *> self.allocate(widest * (widest + PRODUCT_ROWS) * sizeof(double))
             space.product = space.scaled + widest * widest
+            space.gathered = <double *> self.allocate(tallest * sizeof(double))
+
+    cdef divide(self, const int *parent, int *work):
+        cdef Storage *storage = &self.storage
+        cdef Parts *parts = &self.parts
+        cdef double[::1] subtree = np.zeros(storage.panel_count)
+        cdef int64_t s, rows = 0, above = 0
+        parts.sequence = <int *> self.allocate(storage.panel_count * sizeof(int))
+        divide_panels(storage, parent, parts, &subtree[0], work)
+        if parts.count:
+            for s in range(storage.panel_count):
+                rows += storage.panels[s].height
+                above += storage.panels[s].width * (work[s] == parts.count)
+            parts.spill_rows = <int *> self.allocate(parts.count * above * sizeof(int))
+            memset(work, 0, storage.size * sizeof(int))
+            direct_spills(storage, parts, <int *> self.allocate(rows * sizeof(int)), work)
 
     def plan(self, const int[::1] parent, double grain):
         """A row for each `Task` of about `grain`, by level, so that each needs only earlier ones."""
@@ -145,45 +172,41 @@ cdef class Panels:
         count = plan_tasks(&self.storage, &parent[0], grain, <Task *> &view[0, 0], &work[0, 0])
         return tasks[np.argsort(tasks[:count, 3], kind="stable")]
 
-    def begin(
-        self, const int[:, ::1] tasks, const double[::1] values, const double[::1] floors,
-        const double[::1] replacements,
+    def factorise(
+        self, const int[:, ::1] tasks, const double[::1] values, double floor, double replacement,
+        int64_t grains, watch,
     ):
-        """Start a factorisation, which calls of `work` carry out."""
+        """Returns how many pivots were replaced. The caller's thread calls `watch` after every `grains` of work."""
+        cdef bint more = True, is_shared = tasks.shape[0] > 1
         if values.shape[0] != self.indptr[self.storage.size]:
             raise ValueError(f"{values.shape[0]} values for {self.indptr[self.storage.size]} entries")
-        if not floors.shape[0] == replacements.shape[0] == self.storage.size:
-            raise ValueError(f"each of the {self.storage.size} pivots needs a floor and a replacement")
-        self.tasks, self.values, self.floors, self.replacements = tasks, values, floors, replacements
-        self.job.values, self.job.floors, self.job.replacements = &values[0], &floors[0], &replacements[0]
+        self.job.values, self.job.floor, self.job.replacement = &values[0], floor, replacement
         self.job.tasks, self.job.task_count = <const Task *> &tasks[0, 0], tasks.shape[0]
         self.job.number += 1
         self.job.next_task = self.job.abandoned = self.job.replaced = 0
-
-    def work(self, int thread, int64_t grains):
-        """Do tasks until their work reaches `grains`. Returns whether some may be left."""
-        cdef bint more
-        if not 0 <= thread < self.threads:
-            raise ValueError(f"thread {thread} has no workspace")
-        with nogil:
-            more = do_tasks(&self.storage, &self.job, &self.workspaces[thread], grains)
-        return more
-
-    def abandon(self):
-        """Make every call of `work` return soon."""
-        write_flag(&self.job.abandoned, True)
-
-    @property
-    def replaced(self):
+        if is_shared:
+            self.team.begin(help_factorise, <void *> self, self.team.size - 1)
+        try:
+            while more:
+                watch()
+                with nogil:
+                    more = do_tasks(&self.storage, &self.job, self.workspaces, grains)
+        except BaseException:
+            write_flag(&self.job.abandoned, True)
+            raise
+        finally:
+            with nogil:
+                self.team.finish()
         return self.job.replaced
 
     def solve(self, double[:, ::1] block):
         """Overwrite the block with (L·D·Lᵀ)⁻¹·block."""
-        if block.shape[0] != self.storage.size or not 1 <= block.shape[1] <= 4:
-            raise ValueError(f"the block must have {self.storage.size} rows and 1 to 4 columns")
-        cdef double *gathered = <double *> malloc((self.storage.tallest + PADDING) * sizeof(double))
-        if gathered == NULL:
-            raise MemoryError
+        if block.shape[0] != self.storage.size + self.parts.spills or block.shape[1] not in (1, 4):
+            raise ValueError(f"the block must have {self.room} rows and 1 or 4 columns")
+        cdef Sweep task = Sweep(&self.storage, &self.parts, self.workspaces, &block[0, 0], block.shape[1], True, NULL, 0)
         with nogil:
-            solve_block(&self.storage, &block[0, 0], block.shape[1], gathered)
-        free(gathered)
+            solve_block(&task, self.team)
+
+
+cdef void help_factorise(void *panels, int piece, int thread) noexcept nogil:
+    do_tasks(&(<Panels> panels).storage, &(<Panels> panels).job, (<Panels> panels).workspaces + thread, INT64_MAX)

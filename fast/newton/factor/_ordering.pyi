@@ -1,3 +1,7 @@
+from collections.abc import Callable
+
 from deferlp.fast.problem import Indices
 
-def greedy_order(indptr: Indices, indices: Indices, dense_degree: int) -> Indices: ...
+def greedy_order(
+    indptr: Indices, indices: Indices, dense_degree: int, watch: Callable[[float, float], bool]
+) -> Indices | None: ...

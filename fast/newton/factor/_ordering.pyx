@@ -13,6 +13,7 @@ import numpy as np
 cdef enum:
     NONE = -1
     ABSORBED = 0  # the stamp of an element that lies inside a later one
+    WORK_BETWEEN_REPORTS = 1_000_000  # entries of lists: some milliseconds
     BUCKETS_PER_DEGREE = 4  # the resolution of the queue of scores
 
 # A variable's score is (d² − CLIQUE_CREDIT·c²) / √weight, where c of its d neighbours are known to form
@@ -45,12 +46,16 @@ cdef struct Graph:
     int *order
     int size, ordered, remaining
     int64_t clock
+    int64_t work  # since the last report
+    double entries, operations  # of the factor so far
+    double clique  # the weight of the last element
 
 
-def greedy_order(const int[::1] indptr, const int[::1] indices, int dense_degree):
+def greedy_order(const int[::1] indptr, const int[::1] indices, int dense_degree, watch):
     """The vertices in pivot order, by least approximate mean fill.
 
-    Vertices with more than `dense_degree` neighbours come last.
+    Vertices with more than `dense_degree` neighbours come last. Now and then `watch` gets lower bounds on the
+    factor's entries and operations. If it returns True, the result is None.
     """
     cdef int size = indptr.shape[0] - 1
     order = np.empty(size, np.int32)
@@ -72,8 +77,14 @@ def greedy_order(const int[::1] indptr, const int[::1] indices, int dense_degree
     graph.size = size
     with nogil:
         load(&graph, &indptr[0], &indices[0], dense_degree)
-        while graph.remaining:
-            eliminate(&graph, pop_best(&graph))
+    graph.entries = graph.operations = 0
+    while graph.remaining:
+        with nogil:
+            graph.work = 0
+            while graph.remaining and graph.work < WORK_BETWEEN_REPORTS:
+                eliminate(&graph, pop_best(&graph))
+        if watch(graph.entries + graph.clique**2 / 2, graph.operations + graph.clique**3 / 3):
+            return None
     return order
 
 
@@ -144,6 +155,7 @@ cdef void eliminate(Graph *graph, int pivot) noexcept nogil:
     cdef int *clique = graph.pool + graph.vertex[pivot].start
     cdef int length = graph.vertex[pivot].length
     for k in range(length):
+        graph.work += 1 + graph.vertex[clique[k]].length
         discount_from_elements(graph, clique[k])
     for k in range(length):
         update_variable(graph, clique[k], pivot)
@@ -152,7 +164,10 @@ cdef void eliminate(Graph *graph, int pivot) noexcept nogil:
         if graph.weight[clique[k]]:
             merge_twins(graph, graph.vertex[clique[k]].bucket)
     requeue_clique(graph, pivot)
+    graph.clique = graph.vertex[pivot].degree
     while member != NONE:
+        graph.entries += graph.clique
+        graph.operations += graph.clique * graph.clique
         graph.order[graph.ordered] = member
         graph.ordered += 1
         member = graph.vertex[member].next_member

@@ -11,6 +11,8 @@ cdef enum:
     NARROW_PANEL = 64
     WIDE_PANEL = 192
     ROWS_PER_COLUMN = 12
+    # Shorter columns cost little apart.
+    TALL_SIBLING = 8
 
 
 def column_counts(const int[::1] indptr, const int[::1] indices, const int[::1] order):
@@ -129,14 +131,15 @@ def merge_columns(const int[:, ::1] tree, prices):
     order, table = np.empty(size, np.int32), np.empty((3, size), np.int32)
     cdef int[::1] order_view = order
     cdef int[:, ::1] panels = table
-    cdef int[:, ::1] work = np.empty((5, size), np.int32)
+    cdef int[:, ::1] work = np.empty((6, size), np.int32)
     cdef int *top = &work[0, 0]  # the last column of a column's supernode
     cdef int *width = &work[1, 0]
     cdef int *place = &work[2, 0]
     cdef int *first_panel = &work[3, 0]
     cdef int *last_panel = &work[4, 0]
     cdef const int *parent = &tree[1, 0]
-    cdef const int *count = &tree[2, 0]
+    cdef int *count = &work[5, 0]
+    work[5, :] = tree[2, :]
     cdef Prices price
     price.panel, price.row, price.update_entry, price.entry, price.operation = prices
     cdef int k, left, pieces, widest, placed = 0, made = 0
@@ -164,7 +167,7 @@ def merge_columns(const int[:, ::1] tree, prices):
 
 
 cdef void choose_merges(
-    int size, const int *parent, const int *count, const Prices *price,
+    int size, const int *parent, int *count, const Prices *price,
     int *top, int *width, int *first_child, int *sibling,
 ) noexcept nogil:
     """From the leaves up, let each column take in the supernodes of its children where that pays."""
@@ -180,6 +183,8 @@ cdef void choose_merges(
                 top[child] = k
                 width[k] += width[child]
             child = sibling[child]
+        if count[k] >= TALL_SIBLING:
+            join_siblings(k, count, price, top, width, first_child[k], sibling)
         above = parent[k]
         if above == NONE:
             continue
@@ -191,6 +196,27 @@ cdef void choose_merges(
             sibling[child] = k
     for k in range(size - 1, -1, -1):
         top[k] = top[top[k]]
+
+
+cdef void join_siblings(
+    int parent, int *count, const Prices *price, int *top, int *width, int child, const int *sibling
+) noexcept nogil:
+    """Children that stay apart from their parent, and have nearly all its rows, share supernodes.
+
+    Each would update the same entries by itself. A group goes where its last member was.
+    """
+    cdef int leader = NONE, other, rows = count[parent]
+    cdef double cost
+    while child != NONE:
+        cost = padding(price, width[child], count[child] - 1, rows + (0 if leader == NONE else width[leader]))
+        if top[child] == child and cost <= overhead(price, count[child] - 1):
+            if leader != NONE:
+                leader, other = max(leader, child), min(leader, child)
+                top[other], width[leader], count[leader] = leader, width[leader] + width[other], rows + 1
+                leader = leader if width[leader] < min(rows // 4, NARROW_PANEL) else NONE
+            else:
+                leader = child
+        child = sibling[child]
 
 
 cdef inline double overhead(const Prices *price, double below) noexcept nogil:

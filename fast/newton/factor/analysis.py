@@ -1,13 +1,18 @@
 """Chooses the order of the pivots, and tells what the factor will cost before it exists."""
 
 import math
+from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
-from functools import cache
+from itertools import takewhile
 
 import numpy as np
 
+from deferlp.fast.machine import require_memory
 from deferlp.fast.newton.factor import _ordering, _symbolic, costs
+from deferlp.fast.newton.factor.dissection import begin_apart, can_dissect, dissection_order
 from deferlp.fast.problem import Indices
+from deferlp.fast.watch import Watch
 
 # The greedy ordering rescans a vertex whenever a neighbour goes, so it leaves out those whose degree is
 # this many times √n, and a few more whose degree is this many times the mean.
@@ -42,30 +47,47 @@ class Analysis:
         """Of one factorisation and the solves that usually go with it."""
         return self.factorise_cost + costs.SOLVES_PER_FACTORISATION * self.solve_cost
 
-    def improved(self) -> "Analysis":
-        """The best of this and as many nested dissections as can be hoped to repay their cost."""
+    def improved(self, watch: Watch, threads: int = 1) -> "Analysis":
+        """The best of this and as many nested dissections as can be hoped to repay their cost.
+
+        The threads only let the next one begin before it is known to be wanted.
+        """
         if self.untried is None:
             return self
+        require_memory(self.nonzeros, self.memory, hoped_saving=costs.MOST_DISSECTION_GAIN)
         indptr, indices = self.untried
         best = replace(self, untried=None)
         price = costs.DISSECTION_PER_VERTEX * len(self.order) + costs.DISSECTION_PER_ENTRY * len(indices)
-        for seed, saving in enumerate(costs.DISSECTION_SAVINGS, start=1):
-            if saving * costs.FACTORISATIONS * best.iteration_cost <= price or not can_dissect():
-                break
-            dissected = analyse_order(indptr, indices, dissection_order(indptr, indices, seed))
-            if dissected.iteration_cost < best.iteration_cost:
-                best = dissected
+        unavoidable = costs.least_for(len(indices) / 2, 0)
+
+        def is_wanted(seed: int) -> bool:
+            saving = costs.DISSECTION_SAVINGS[seed - 1] * (best.iteration_cost - unavoidable)
+            return saving * costs.FACTORISATIONS > price and can_dissect()
+
+        seeds, begun = range(1, len(costs.DISSECTION_SAVINGS) + 1), {}
+        with ExitStack() as processes:
+            for seed in takewhile(is_wanted, seeds):
+                watch()
+                for early in filter(
+                    is_wanted, seeds[seed - 1 :][:threads] if price > costs.LONG_WAIT else ()
+                ):
+                    if early not in begun:
+                        begun[early] = begin_apart(indptr, indices, early, processes)
+                order = begun[seed](watch) if begun else dissection_order(indptr, indices, seed)
+                best = min(best, analyse_order(indptr, indices, order), key=lambda each: each.iteration_cost)
+                require_memory(best.nonzeros, best.memory, hoped_saving=costs.MOST_SEED_GAIN)
         return best
 
 
-def analyse(indptr: Indices, indices: Indices, *, thorough: bool = True) -> Analysis:
-    """Analyse a symmetric pattern, given with both triangles and with no diagonal or duplicate.
+def analyse(
+    indptr: Indices, indices: Indices, is_hopeless: Callable[[float, float], bool]
+) -> Analysis | None:
+    """Order a symmetric pattern greedily. It is given with both triangles and with no diagonal or duplicate.
 
-    Without `thorough`, nested dissection is left to `Analysis.improved`.
+    `is_hopeless` gets lower bounds on the factor's entries and operations, and may end the work.
     """
-    order = _ordering.greedy_order(indptr, indices, dense_degree(indptr))
-    analysis = analyse_order(indptr, indices, order, dissectable=len(indices) > 0)
-    return analysis.improved() if thorough else analysis
+    order = _ordering.greedy_order(indptr, indices, dense_degree(indptr), is_hopeless)
+    return None if order is None else analyse_order(indptr, indices, order, dissectable=len(indices) > 0)
 
 
 def dense_degree(indptr: Indices) -> int:
@@ -78,25 +100,6 @@ def dense_degree(indptr: Indices) -> int:
     degree_of_few = int(np.partition(indptr[1:] - indptr[:-1], -few - 1)[-few - 1])
     outlying = max(LEAST_DENSE_DEGREE, DENSE_DEGREE * entries // size, degree_of_few)
     return min(outlying, DENSE_DEGREE * math.isqrt(size))
-
-
-@cache
-def can_dissect() -> bool:
-    """pymetis has no wheel for some platforms. Without it, the greedy order stands."""
-    try:
-        import pymetis  # noqa: F401
-    except ImportError:
-        return False
-    return True
-
-
-def dissection_order(indptr: Indices, indices: Indices, seed: int) -> Indices:
-    import pymetis
-
-    index = pymetis.zero_copy_dtype()
-    graph = pymetis.CSRAdjacency(indptr.astype(index), indices.astype(index))
-    order, _ = pymetis.nested_dissection(graph, options=pymetis.Options(seed=seed, ccorder=1))
-    return np.asarray(order, dtype=np.int32)
 
 
 def analyse_order(indptr: Indices, indices: Indices, order: Indices, dissectable: bool = False) -> Analysis:

@@ -37,14 +37,23 @@ ITERATION = Prices(*(f + SOLVES_PER_FACTORISATION * s for f, s in zip(FACTORISE,
 DISSECTION_PER_VERTEX = 3000
 DISSECTION_PER_ENTRY = 200
 DISSECTION_SAVINGS = (0.2, 0.04, 0.025, 0.015)
+# The most by which it may be hoped to shrink a greedy factor, and a further seed the first one's.
+MOST_DISSECTION_GAIN, MOST_SEED_GAIN = 4.0, 1.3
+# A call that may last longer must be one that can be stopped.
+LONG_WAIT = 5e8
 
 # Starting a thread and sharing the factor between caches pays from this cost for each thread.
-COST_PER_THREAD = 1_000_000
+COST_PER_THREAD = 200_000
+
+
+def least_for(entries: float, operations: float) -> float:
+    """A lower bound on the cost of an iteration with such a factor."""
+    return ITERATION.entry * entries + ITERATION.operation * operations
 
 
 def bytes_beside_values(size: int, matrix_entries: int, rows: float) -> float:
     """A bound on a factor's indices, its set-up and the workspace of two threads."""
-    per_row = 4 + 12  # its index, and at most one update
+    per_row = 8 + 12  # its index and its target, and at most one update
     per_pivot = 160  # at most one panel and one task, and an entry in each vector
     dense_workspace = min(2.5e6, 80_000 + 13_000 * size)
     return per_row * rows + per_pivot * size + 4 * matrix_entries + dense_workspace

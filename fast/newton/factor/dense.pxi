@@ -14,6 +14,7 @@ cdef struct Workspace:
     int *targets  # the places of the rows of B
     double *scaled  # D·Cᵀ
     double *product
+    double *gathered  # the rows of a panel, in a solve
 
 
 cdef struct Product:

@@ -10,8 +10,7 @@ cdef struct Job:
     const unsigned *offsets  # of each entry of the matrix, in its panel
     const double *values
     const double *signs
-    const double *floors
-    const double *replacements
+    double floor, replacement
     const Task *tasks
     int task_count, number
     int next_task, abandoned, replaced  # shared by the threads
@@ -27,7 +26,7 @@ cdef bint do_tasks(const Storage *storage, Job *job, Workspace *space, int64_t g
     cdef int64_t ticket
     cdef const Task *task
     while grains > 0:
-        ticket = take_ticket(&job.next_task)
+        ticket = add_to_flag(&job.next_task, 1)
         if ticket >= job.task_count or read_flag(&job.abandoned):
             return False
         task = &job.tasks[ticket]
@@ -126,9 +125,10 @@ cdef inline void eliminate_column(
     for k in range(j - group):
         multiples[k] = earlier[k * height + j] * storage.pivots[panel.first + group + k]
         pivot -= multiples[k] * earlier[k * height + j]
-    if not job.signs[index] * pivot > job.floors[index]:
-        pivot = job.signs[index] * job.replacements[index]
-        take_ticket(&job.replaced)
+    cdef double size = fabs(job.values[job.indptr[index]])
+    if not job.signs[index] * pivot > job.floor * size:
+        pivot = job.signs[index] * job.replacement * size
+        add_to_flag(&job.replaced, 1)
     cdef double inverse = 1 / pivot
     storage.pivots[index], storage.inverse_pivots[index] = pivot, inverse
     if j == group:

@@ -10,6 +10,7 @@ from scipy.sparse import csc_array
 
 from deferlp.fast.prepare.presolve._kernel import Reduction
 from deferlp.fast.problem import Floats, Problem
+from deferlp.fast.watch import NO_LIMIT, Watch
 
 __all__ = ["ALL_RULES", "Presolved", "Removed", "Rule", "presolve"]
 
@@ -58,6 +59,11 @@ class Presolved:
         return presolve(problem)
 
     @property
+    def saw_near_twins(self) -> bool:
+        """Whether two rows, or two columns, make a wedge: parallel to eight digits, but not to rounding."""
+        return self._reduction.saw_near_twins
+
+    @property
     def removed(self) -> dict[Rule, Removed]:
         """What each rule removed."""
         return {rule: Removed(*counts) for rule, counts in zip(Rule, self._reduction.removed(), strict=True)}
@@ -93,11 +99,13 @@ class Presolved:
         )[:2]
 
 
-def presolve(problem: Problem, rules: Rule = ALL_RULES) -> Presolved:
+def presolve(problem: Problem, rules: Rule = ALL_RULES, watch: Watch = NO_LIMIT) -> Presolved:
     """Reduce a problem. A row or column that shows it infeasible or unbounded stays, for the solver."""
     matrix = problem.matrix
     bounds = problem.row_lower, problem.row_upper, problem.col_lower, problem.col_upper
-    reduction = Reduction((matrix.indptr, matrix.indices, matrix.data, problem.cost, *bounds), rules.value)
+    reduction = Reduction(
+        (matrix.indptr, matrix.indices, matrix.data, problem.cost, *bounds), rules.value, watch
+    )
     starts, indices, values, cost, row_lower, row_upper, col_lower, col_upper = reduction.arrays
     matrix = csc_array((values, indices, starts), shape=(len(row_lower), len(cost)))
     matrix.has_canonical_format = True

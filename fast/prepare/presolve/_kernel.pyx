@@ -137,6 +137,7 @@ cdef class Reduction:
 
     cdef readonly tuple arrays
     cdef readonly double offset
+    cdef readonly bint saw_near_twins
     cdef object kept_rows, kept_columns
     cdef Removed counts[<int> RULE_COUNT]
     cdef Tape tape
@@ -145,11 +146,11 @@ cdef class Reduction:
     cdef int* row_places
     cdef int* column_places
 
-    def __cinit__(self, tuple arrays, unsigned int rules):
+    def __cinit__(self, tuple arrays, unsigned int rules, watch):
         cdef Arrays problem = view(arrays)
         cdef Work work
         memset(&work, 0, sizeof(Work))
-        work.tape, work.enabled = &self.tape, rules
+        work.tape, work.enabled, work.watch = &self.tape, rules, <void*> watch
         self.rows, self.columns = problem.rows, problem.columns
         try:
             with nogil:
@@ -160,6 +161,7 @@ cdef class Reduction:
             if self.tape.out_of_memory:
                 raise MemoryError("presolve ran out of memory")
             self.keep_result(&work)
+            self.saw_near_twins = work.saw_near_twins
         finally:
             release(&work)
 

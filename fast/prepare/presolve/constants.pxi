@@ -11,6 +11,8 @@ cdef const double BLURRED = 1e-7
 cdef const double NEGLIGIBLE = 1e-10
 # The largest scale that one line inherits from another, so that a chain cannot loosen the tests.
 cdef const double MAX_INHERITED_SCALE = 1e4
+# Lines whose entries agree this closely, and not to rounding, make a wedge that a tolerance cannot see into.
+cdef const double NEAR_TWINS = 1e-8
 
 # Cancellation.
 # A term of an activity beyond this counts as infinite, since it would swallow the others.

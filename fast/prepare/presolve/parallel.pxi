@@ -30,21 +30,40 @@ cdef uint32_t hash_direction(const Line* line) noexcept nogil:
     return scramble(pattern ^ (bits >> 4))
 
 
-cdef double ratio_between(const Line* first, const Line* second, double* scratch) noexcept nogil:
-    """The factor that turns the first line into the second, or 0. The scratch is zero before and after."""
+cdef double ratio_between(const Line* first, const Line* second, double* scratch, bint* is_near) noexcept nogil:
+    """The factor that turns the first line into the second, or 0. The scratch is zero before and after.
+
+    If it does so only nearly, `is_near` is set.
+    """
     cdef int p
     if first.size != second.size:
         return 0
     for p in range(first.size):
         scratch[first.entries[p].index] = first.entries[p].value
     cdef double ratio = second.entries[0].value / scratch[second.entries[0].index]
+    cdef double difference
+    cdef bint differs = False
     for p in range(second.size):
-        if clean_sum(second.entries[p].value, -ratio * scratch[second.entries[p].index]) != 0:
+        difference = clean_sum(second.entries[p].value, -ratio * scratch[second.entries[p].index])
+        differs |= difference != 0
+        if not fabs(difference) <= NEAR_TWINS * fabs(second.entries[p].value):
             ratio = 0
             break
+    is_near[0] = differs
     for p in range(first.size):
         scratch[first.entries[p].index] = 0
     return ratio if 1 / MAX_SHIFT <= fabs(ratio) <= MAX_SHIFT else 0
+
+
+cdef bint make_a_wedge(const Work* work, const Side* side, int first, int second, double ratio) noexcept nogil:
+    """Whether nearly parallel rows leave next to no room between them, or such columns cost nearly the same."""
+    cdef double cost
+    if side == &work.columns:
+        cost = work.cost[second]
+        return fabs(cost - ratio * work.cost[first]) <= NEAR_TWINS * fabs(cost)
+    cdef Interval one = times(Interval(side.lines[first].lower, side.lines[first].upper), ratio)
+    cdef double lower = max(one.lower, side.lines[second].lower), upper = min(one.upper, side.lines[second].upper)
+    return upper - lower <= NEAR_TWINS * (1 + finite_size(lower))
 
 
 cdef void merge_with_earlier(
@@ -53,13 +72,16 @@ cdef void merge_with_earlier(
     cdef int* previous = &hashed[i].earlier
     cdef int other, _
     cdef double ratio
+    cdef bint is_near
     for _ in range(MAX_COMPARISONS):
         other = previous[0]
         if other < 0 or not side.lines[i].alive:
             return
         if hashed[other].key == hashed[i].key:
-            ratio = ratio_between(&side.lines[other], &side.lines[i], scratch)
-            if ratio != 0:
+            ratio = ratio_between(&side.lines[other], &side.lines[i], scratch, &is_near)
+            if ratio != 0 and is_near:
+                work.saw_near_twins |= make_a_wedge(work, side, other, i, ratio)
+            elif ratio != 0:
                 merge(work, other, i, ratio)
         if side.lines[other].alive:
             previous = &hashed[other].earlier

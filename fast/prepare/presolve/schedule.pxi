@@ -1,6 +1,6 @@
 # The order of the rules. Local ones follow the queues of changed lines, and the others sweep in rounds.
 
-cdef void reduce_problem(Work* work) noexcept nogil:
+cdef void reduce_problem(Work* work) except * nogil:
     cdef int before, number
     settle(work)
     for number in range(MAX_ROUNDS):
@@ -18,7 +18,7 @@ cdef inline int lines_left(const Work* work) noexcept nogil:
     return work.rows.alive + work.columns.alive
 
 
-cdef void sweep(Work* work) noexcept nogil:
+cdef void sweep(Work* work) except * nogil:
     if enabled(work, DUPLICATE_ROW):
         merge_parallel_lines(work, &work.rows, merge_rows)
     if enabled(work, DUPLICATE_COLUMN):
@@ -42,8 +42,10 @@ cdef void eliminate_free_columns(Work* work) noexcept nogil:
                 substitute_free_column(work, j)
 
 
-cdef void settle(Work* work) noexcept nogil:
+cdef void settle(Work* work) except * nogil:
     """Apply the local rules to every changed line, and to the lines that this changes."""
+    with gil:
+        (<object> work.watch)()
     enqueue_changed(&work.rows)
     enqueue_changed(&work.columns)
     while work.rows.waiting or work.columns.waiting:

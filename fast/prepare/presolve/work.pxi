@@ -43,6 +43,8 @@ cdef struct Work:
     Tape* tape
     unsigned int enabled  # a bit for each rule
     long long effort_left
+    bint saw_near_twins
+    void* watch  # the Python object to call between the rules
     Removed removed[<int> RULE_COUNT]
 
 

@@ -2,16 +2,18 @@
 
 import numpy as np
 import pytest
+import scipy.sparse as sp
 from numpy.polynomial import polynomial
 
 from deferlp.algorithm.neighbourhoods import Norm, squared_distance
 from deferlp.algorithm.protocol import Admissible
 from deferlp.algorithm.steps import solve_directions
-from deferlp.fast.columns import products
 from deferlp.fast.interior import _pairs as pairs
 from deferlp.fast.interior.attempts import Options, embed
 from deferlp.fast.interior.search import distance_of
 from deferlp.fast.problem import Problem
+from deferlp.fast.team import Team
+from deferlp.model.lp import Model
 from support.verdicts import planted
 
 
@@ -33,8 +35,7 @@ def point_after(frame, main, correction, alpha, weight, sigma):
 def test_products_with_the_matrix():
     model, rng = planted(0)[0], np.random.default_rng(0)
     y, x = (rng.normal(size=size) for size in model.shape)
-    rows, columns = np.empty((len(y), 2)), np.empty((len(x), 2))
-    products(Problem.of(model).columns, x, y, rows, columns)
+    rows, columns = Problem.of(model).columns.multiply(x, y)
     assert rows == pytest.approx(np.c_[model.A @ x, abs(model.A) @ abs(x)])
     assert columns == pytest.approx(np.c_[model.A.T @ y, abs(model.A).T @ abs(y)])
 
@@ -93,3 +94,46 @@ def test_the_search_ends_on_the_edge_and_no_grid_point_beats_it(seed, norm):
 def test_distances_are_those_of_the_specification(norm):
     values = np.random.default_rng(0).uniform(0.1, 3, 9)
     assert distance_of(values, norm) ** 2 == pytest.approx(squared_distance(norm, values))
+
+
+def test_in_pieces_every_direction_solves_its_equations():
+    """The cross-check's models are one piece each. This one has several, and bounds of every kind."""
+    rng, height, width = np.random.default_rng(0), 9000, 16000
+    matrix = sp.diags_array(list(rng.uniform(1, 2, (3, height))), offsets=[0, 1, 7000], shape=(height, width))
+    sides, lower = matrix @ rng.random(width), np.where(rng.random(width) < 0.01, -np.inf, -1)
+    model = Model(
+        rng.random(width),
+        matrix,
+        sides - rng.integers(0, 2, height),
+        sides,
+        lower,
+        rng.choice([2, np.inf], width),
+    )
+    with Team(2) as team:
+        frame = embed(Problem.of(model), Options(presolve=False), team=team)
+        frame.loosest = 1e-11
+        newton, correction = solve_directions(frame, "second_order")
+        found = [frame.store.vectors[row].copy() for row in (0, *newton, *correction)]
+        step = frame.combine(newton, correction, 1.0)
+        aimed = np.multiply(*point_after(frame, step, step, 0.8, 0, 0.3))
+        found.append(
+            frame.store.vectors[frame.centrality_corrector(step, 0.8, 0.3, 0.1 * frame.mean, frame.mean)]
+        )
+    form, count = frame.form, frame.pairs
+    assert form.matrix.pieces > 1 < form.matrix.transpose.pieces
+    a = sp.csc_array((form.matrix.data, form.matrix.indices, form.matrix.indptr))
+    signs = sp.vstack([sp.eye_array(len(form.lower), a.shape[1]), -sp.eye_array(len(form.upper), a.shape[1])])
+    bounds = np.r_[form.lower, -form.upper]
+
+    def residual(vector):
+        p, q, x, y = np.split(vector, [count, 2 * count, 2 * count + a.shape[1]])
+        gap = q[-1] - (form.rhs @ y + bounds @ q[:-1] - form.cost @ x)
+        dual = form.cost * p[-1] - a.T @ y - signs.T @ q[:-1]
+        return np.r_[form.rhs * p[-1] - a @ x, p[:-1] - signs @ x + bounds * p[-1], dual, gap / count]
+
+    (p, q), (u, v), (s, t) = ((vector[:count], vector[count : 2 * count]) for vector in found[:3])
+    box = np.maximum(np.clip(aimed, 0.1 * frame.mean, frame.mean) - aimed, -frame.mean)
+    aims = [-p * q, np.full(count, frame.mean), -u * v, -u * t - s * v, -s * t, box - box.mean()]
+    for direction, eta, h in zip(found[1:], [1, -1, 0, 0, 0, 0], aims, strict=True):
+        np.testing.assert_allclose(residual(direction), -eta * residual(found[0]), atol=1e-6)
+        np.testing.assert_allclose(q * direction[:count] + p * direction[count : 2 * count], h, atol=1e-8)

@@ -1,3 +1,4 @@
+import subprocess
 import sys
 import tracemalloc
 
@@ -5,9 +6,12 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from deferlp.fast.newton.factor import Factor, _symbolic, analyse
-from deferlp.fast.newton.factor.analysis import analyse_order, can_dissect, dense_degree, dissection_order
-from support.matrices import GRAPHS, Case, arrow, grid, pattern, quasi_definite, scattered
+from deferlp.fast.newton.factor import Factor, _symbolic, analyse, costs
+from deferlp.fast.newton.factor.analysis import analyse_order, dense_degree
+from deferlp.fast.newton.factor.dissection import can_dissect, dissection_order
+from deferlp.fast.team import Team
+from deferlp.fast.watch import NO_LIMIT, Watch
+from support.matrices import GRAPHS, Case, arrow, greedy, grid, pattern, quasi_definite, scattered
 
 
 def filled(matrix, order):
@@ -37,7 +41,7 @@ def test_tree_and_counts_are_those_of_dense_elimination(seed):
 @pytest.mark.parametrize("name", GRAPHS)
 def test_order_is_a_permutation_and_the_counts_cover_its_fill(name):
     matrix = quasi_definite(GRAPHS[name])
-    analysis = analyse(*pattern(matrix))
+    analysis = greedy(*pattern(matrix))
     assert sorted(analysis.order) == list(range(matrix.shape[0]))
     counts = filled(matrix, analysis.order).sum(axis=0)
     assert counts.sum() <= analysis.nonzeros <= 2 * counts.sum() + 8 * len(counts)
@@ -48,17 +52,17 @@ def test_a_tree_is_ordered_without_fill():
     children = np.arange(1, 500)
     parents = np.random.default_rng(0).integers(children)
     matrix = quasi_definite(sp.coo_array((np.ones(499), (parents, children)), shape=(500, 500)))
-    assert fill_of(matrix, analyse(*pattern(matrix)).order) == 500 + 499
+    assert fill_of(matrix, greedy(*pattern(matrix)).order) == 500 + 499
 
 
 def test_a_plane_fills_far_less_than_its_band():
     matrix = quasi_definite(grid(60, 2))
-    order = analyse(*pattern(matrix), thorough=False).order
+    order = greedy(*pattern(matrix)).order
     assert fill_of(matrix, order) < 0.3 * 60**3
 
 
 def test_dense_rows_come_last():
-    assert set(analyse(*pattern(quasi_definite(arrow(300)))).order[-2:]) == {3, 150}
+    assert set(greedy(*pattern(quasi_definite(arrow(300)))).order[-2:]) == {3, 150}
 
 
 def test_many_rows_above_the_mean_degree_are_not_called_dense():
@@ -71,17 +75,53 @@ def test_without_pymetis_the_greedy_order_stands(monkeypatch):
     monkeypatch.setitem(sys.modules, "pymetis", None)
     monkeypatch.setattr("deferlp.fast.newton.factor.analysis.can_dissect", can_dissect.__wrapped__)
     graph = pattern(quasi_definite(grid(22, 3)))
-    np.testing.assert_array_equal(analyse(*graph).order, analyse(*graph, thorough=False).order)
+    np.testing.assert_array_equal(greedy(*graph).improved(NO_LIMIT).order, greedy(*graph).order)
 
 
 def test_dissection_improves_a_cube_and_repeats():
     pytest.importorskip("pymetis")
     graph = pattern(quasi_definite(grid(22, 3)))
-    greedy = analyse(*graph, thorough=False)
-    improved = greedy.improved()
-    assert improved.operations < 0.9 * greedy.operations
-    assert improved.improved() is improved
-    np.testing.assert_array_equal(improved.order, analyse(*graph).order)
+    improved = greedy(*graph).improved(NO_LIMIT)
+    assert improved.operations < 0.9 * greedy(*graph).operations
+    assert improved.improved(NO_LIMIT) is improved
+    np.testing.assert_array_equal(improved.order, greedy(*graph).improved(NO_LIMIT).order)
+
+
+@pytest.mark.parametrize("python", [sys.executable, "no such program"], ids=["apart", "no process"])
+def test_a_long_dissection_gives_the_same_order(python, monkeypatch):
+    pytest.importorskip("pymetis")
+    first = greedy(*pattern(quasi_definite(grid(22, 3))))
+    here = first.improved(NO_LIMIT)
+    monkeypatch.setattr(costs, "LONG_WAIT", 0)
+    if python == sys.executable:
+        monkeypatch.delattr("pymetis.nested_dissection")
+    monkeypatch.setattr(sys, "executable", python)
+    np.testing.assert_array_equal(first.improved(NO_LIMIT, threads=2).order, here.order)
+
+
+def test_a_long_dissection_ends_with_the_time(monkeypatch):
+    pytest.importorskip("pymetis")
+    begun, start = [], subprocess.Popen
+    monkeypatch.setattr(
+        subprocess, "Popen", lambda *given, **named: begun.append(start(*given, **named)) or begun[-1]
+    )
+    monkeypatch.setattr(costs, "LONG_WAIT", 0)
+    with pytest.raises(TimeoutError):
+        greedy(*pattern(quasi_definite(grid(22, 3)))).improved(lambda: begun and Watch(0.0)())
+    assert begun[0].returncode not in (None, 0)
+
+
+def test_an_ordering_reports_lower_bounds_and_stops_when_told():
+    graph, reports = pattern(quasi_definite(grid(30, 3))), []
+    analysis = analyse(*graph, lambda *bounds: reports.append(bounds))
+    assert len(reports) > 1
+    assert 0.5 * analysis.nonzeros < np.max(reports, axis=0)[0] <= analysis.nonzeros
+    assert 0.5 * analysis.operations < np.max(reports, axis=0)[1] <= analysis.operations
+    assert analyse(*graph, lambda *bounds: True) is None
+
+
+def test_siblings_with_the_same_rows_share_panels():
+    assert greedy(*pattern(quasi_definite(GRAPHS["siblings"]))).panels.shape[1] < 40
 
 
 @pytest.mark.parametrize("name", ["forest", "cube", "dense"])
@@ -98,7 +138,8 @@ def test_a_dissected_matrix_is_solved(name):
 def test_memory_bounds_what_the_factor_allocates(graph):
     case = Case(quasi_definite(graph))
     tracemalloc.start()
-    Factor(case.analysis, *case.structure, case.signs, 2)
+    with Team(2) as team:
+        Factor(case.analysis, *case.structure, case.signs, team)
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert peak <= case.analysis.memory <= 1.2 * peak + 3e6

@@ -1,0 +1,209 @@
+# The embedding's residuals at the current point, and the scales that follow from them.
+
+cdef enum:
+    # What a piece of `update` sums,
+    GAP, OBJECTIVE, DUAL_OBJECTIVE, LOG_P, LOG_Q
+    # and of what it keeps the largest.
+    NOT_POSITIVE, PRIMAL, DUAL, LARGEST_X, LARGEST_Y, PRIMAL_DRIFT, DUAL_DRIFT
+    TALLIES
+
+
+cdef struct Embedded:
+    # All that the passes read and write. Vectors over the columns go on over the rows.
+    Py_ssize_t lower, upper, width, height, pairs
+    int pieces
+    const double* p
+    const double* q
+    const double* x
+    const double* cost
+    const double* rhs
+    const double* bounds
+    const double* units
+    double* residual  # r_d, and then r_p
+    double* size  # of their terms
+    double* lever  # what a unit of Δx or Δy adds to the equation of κ
+    double* bound_residual
+    double* curvature
+    double gap
+
+
+cdef struct Tallying:
+    void* equations
+    double partial[2 * <int> MOST_PIECES][<int> TALLIES]
+
+
+cdef struct Weighing:
+    Embedded* at
+    double of_terms, room, rounding, typical_x, typical_y
+    double* softness
+    double* weights
+
+
+@cython.final
+cdef class Equations:
+    """The residuals at the current point. `diagonal` is each column's Σ q/p."""
+
+    cdef Store store
+    cdef Columns columns, rows
+    cdef Embedded at
+    cdef readonly object diagonal
+    cdef tuple arrays
+    cdef double typical_x, typical_y
+
+    def __init__(
+        self, Store store, Columns columns, const double[::1] cost, const double[::1] rhs,
+        const double[::1] bounds, const double[::1] units,
+    ):
+        """`units` is what 1 in the user's model has become, for each column's cost and each row."""
+        cdef double[:, ::1] of_equations = np.zeros((3, store.width + store.height))
+        cdef double[::1] bound_residual = np.zeros(store.pairs), curvature
+        curvature = self.diagonal = np.zeros(store.width)
+        self.store, self.columns, self.rows = store, columns, columns.transpose
+        self.arrays = cost, rhs, bounds, units, of_equations, bound_residual
+        self.at = Embedded(
+            store.lower, store.upper, store.width, store.height, store.pairs, pieces_for(store.width + store.height),
+            store.point, store.point + store.pairs, store.point + 2 * store.pairs,
+            &cost[0], &rhs[0], &bounds[0], &units[0],
+            &of_equations[0, 0], &of_equations[1, 0], &of_equations[2, 0], &bound_residual[0], &curvature[0], 0,
+        )
+
+    def update(self):
+        """Take the new point.
+
+        Returns μ (zero unless the point is positive), cᵀx, the dual objective, the worst relative primal
+        and dual residuals, and the relative errors of the dual and the primal part as rays.
+        """
+        cdef Tallying task
+        cdef double* total = task.partial[0]
+        cdef int piece, k, pieces = self.columns.pieces + self.rows.pieces, pairs = self.store.pairs
+        task.equations = <void*> self
+        with nogil:
+            self.store.team.run(update_piece, &task, pieces)
+            for piece in range(1, pieces):
+                for k in range(NOT_POSITIVE):
+                    total[k] += task.partial[piece][k]
+                for k in range(NOT_POSITIVE, TALLIES):
+                    total[k] = larger(task.partial[piece][k], total[k])
+            tally_pair(total, self.at.p[pairs - 1], self.at.q[pairs - 1])
+        self.at.gap = total[<int> GAP]
+        self.typical_x, self.typical_y = rough_exp(total[<int> LOG_P] / pairs), rough_exp(total[<int> LOG_Q] / pairs)
+        return (
+            self.at.gap / pairs if total[<int> NOT_POSITIVE] < 0 else 0.0,
+            total[<int> OBJECTIVE], total[<int> DUAL_OBJECTIVE], total[<int> PRIMAL], total[<int> DUAL],
+            total[<int> DUAL_DRIFT] / total[<int> LARGEST_Y] if total[<int> LARGEST_Y] > 0 else INFINITY,
+            total[<int> PRIMAL_DRIFT] / total[<int> LARGEST_X] if total[<int> LARGEST_X] > 0 else INFINITY,
+        )
+
+    def weigh(self, double of_terms, double of_gap, double rounding, double[::1] softness, double[::1] weights):
+        """The scales on which the Newton system is regularised and refined.
+
+        An equation's `softness` is the size of its terms over the size of its own x or y. Its weight is
+        one over the residual that it may keep: the share `of_terms` of its terms, or less if that could
+        move the gap by the share `of_gap`, but never less than the share `rounding`.
+        """
+        cdef Weighing task = Weighing(
+            &self.at, of_terms, of_gap * self.at.gap, rounding, self.typical_x, self.typical_y, &softness[0], &weights[0]
+        )
+        with nogil:
+            self.store.team.run(weigh_piece, &task, self.at.pieces)
+
+
+cdef void update_piece "deferlp_update"(void* shared, int piece, int thread) noexcept nogil:
+    cdef Tallying* task = <Tallying*> shared
+    cdef double tally[<int> TALLIES]
+    cdef int k
+    for k in range(TALLIES):
+        tally[k] = 0
+    tally[<int> NOT_POSITIVE] = -INFINITY
+    update_lines(<Equations> task.equations, piece, tally)
+    for k in range(TALLIES):
+        task.partial[piece][k] = tally[k]
+
+
+cdef inline void keep_largest(double* tally, int which, double value) noexcept nogil:
+    tally[which] = larger(value, tally[which])
+
+
+cdef inline void tally_pair(double* tally, double p, double q) noexcept nogil:
+    tally[<int> GAP] += p * q
+    tally[<int> LOG_P] += rough_log(p)
+    tally[<int> LOG_Q] += rough_log(q)
+    keep_largest(tally, NOT_POSITIVE, -smaller(p, q))
+
+
+cdef inline void update_lines(Equations self, int piece, double* tally) noexcept nogil:
+    """The first pieces are of columns, and the others of rows."""
+    cdef Embedded at = self.at
+    cdef const double* y = at.x + at.width
+    cdef double tau = at.p[at.pairs - 1], size, residual
+    cdef double sums[3]
+    cdef Py_ssize_t i, j
+    cdef Sum line
+    if piece >= self.columns.pieces:
+        piece -= self.columns.pieces
+        for i in range(self.rows.cut[piece], self.rows.cut[piece + 1]):
+            line, j = sum_of_terms(self.rows.start + i, self.rows.row, self.rows.value, at.x), at.width + i
+            residual, size = at.rhs[i] * tau - line.total, tau * at.units[j] + line.size
+            at.residual[j], at.lever[j], at.size[j] = residual, -residual, size
+            tally[<int> DUAL_OBJECTIVE] += at.rhs[i] * y[i]
+            keep_largest(tally, PRIMAL, fabs(residual) / size)
+            keep_largest(tally, PRIMAL_DRIFT, fabs(line.total))
+            keep_largest(tally, LARGEST_Y, fabs(y[i]))
+        return
+    for j in range(self.columns.cut[piece], self.columns.cut[piece + 1]):
+        line = sum_of_terms(self.columns.start + j, self.columns.row, self.columns.value, y)
+        sums[0], sums[1], sums[2] = -line.total, 0, 0
+        if j < at.lower:
+            update_bound(&at, j, j, 1, tau, sums, tally)
+        if j < at.upper:
+            update_bound(&at, j, at.lower + j, -1, tau, sums, tally)
+        residual, size = sums[0] + at.cost[j] * tau, tau * (at.units[j] + fabs(at.cost[j])) + line.size
+        at.residual[j], at.curvature[j], at.lever[j], at.size[j] = residual, sums[1], residual + sums[2], size
+        tally[<int> OBJECTIVE] += at.cost[j] * at.x[j]
+        keep_largest(tally, DUAL, fabs(residual) / size)
+        keep_largest(tally, DUAL_DRIFT, fabs(sums[0]))
+        keep_largest(tally, LARGEST_X, fabs(at.x[j]))
+
+
+cdef inline void update_bound(
+    const Embedded* at, Py_ssize_t j, Py_ssize_t k, double sign, double tau, double* sums, double* tally
+) noexcept nogil:
+    """Pair k adds to its column's residual, curvature and lever, which are the `sums`."""
+    cdef double p = at.p[k], q = at.q[k], x = at.x[j], unit = at.units[j], curvature = q / p
+    cdef double error = p - sign * (x - at.bounds[k] * tau)
+    at.bound_residual[k] = error
+    sums[0] -= sign * q
+    sums[1] += curvature
+    sums[2] += sign * curvature * error
+    tally[<int> DUAL_OBJECTIVE] += sign * at.bounds[k] * q
+    tally_pair(tally, p, q)
+    keep_largest(tally, PRIMAL, unit * fabs(error) / (tau + unit * (fabs(x) + p)))
+    keep_largest(tally, PRIMAL_DRIFT, -sign * x)
+
+
+cdef void weigh_piece "deferlp_weigh"(void* shared, int piece, int thread) noexcept nogil:
+    cdef Weighing task = (<Weighing*> shared)[0]
+    cdef Embedded at = task.at[0]
+    cdef Py_ssize_t j, count = at.width + at.height
+    cdef double reach, inverse, loosest = 1 / task.of_terms, tightest = 1 / task.rounding, per_reach = 1 / task.room
+    for j in range(share_of(count, piece, at.pieces), share_of(count, piece + 1, at.pieces)):
+        reach, inverse = fabs(at.x[j]), 1 / at.size[j]
+        task.softness[j] = at.size[j] / (reach + (task.typical_x if j < at.width else task.typical_y))
+        if j < at.upper:
+            reach = larger(at.p[at.lower + j], reach)
+        if j < at.lower:
+            reach = larger(at.p[j], reach)
+        task.weights[j] = smaller(larger(loosest * inverse, reach * per_reach), tightest * inverse)
+
+
+cdef inline double rough_log(double value) noexcept nogil:
+    """The high bits of a positive double, read as an integer, are linear in its logarithm to within 6%."""
+    cdef int64_t bits
+    memcpy(&bits, &value, sizeof(double))
+    return <double> (bits >> 32)
+
+
+cdef inline double rough_exp(double logarithm) noexcept nogil:
+    cdef int64_t bits = (<int64_t> logarithm) << 32
+    memcpy(&logarithm, &bits, sizeof(double))
+    return logarithm

@@ -1,0 +1,81 @@
+# The vector work of refinement, on whole blocks and lane by lane.
+
+cdef struct Pass:
+    double* target
+    const double* source
+    const double* weights
+    Py_ssize_t count
+    int lanes, pieces
+    double factors[<int> MOST_LANES]
+    double partial[<int> MOST_PIECES][<int> MOST_LANES]
+
+
+cdef int begin_pass(Pass* task, const double[:, ::1] first, const double[:, ::1] second) except -1:
+    task.target, task.source = <double*> &first[0, 0], &second[0, 0]
+    task.count, task.lanes, task.pieces = first.shape[0], first.shape[1], pieces_for(first.shape[0])
+    return 0
+
+
+def add_lanes(Team team, target, factors, source, const double[::1] weights):
+    """Add to each lane its multiple of the source's. Returns the largest weighted entry that results."""
+    cdef Pass task
+    begin_pass(&task, target, source)
+    task.weights = &weights[0]
+    for l in range(task.lanes):
+        task.factors[l] = factors[l]
+    with nogil:
+        team.run(add_piece, &task, task.pieces)
+    return max([task.partial[piece][0] for piece in range(task.pieces)])
+
+
+cdef void add_piece(void* shared, int piece, int thread) noexcept nogil:
+    cdef Pass* task = <Pass*> shared
+    task.partial[piece][0] = add_range(task, piece, 1) if task.lanes == 1 else add_range(task, piece, 3)
+
+
+cdef inline double add_range(const Pass* task, int piece, int lanes) noexcept nogil:
+    cdef double size, entry, worst = 0
+    cdef Py_ssize_t j, l
+    for j in range(share_of(task.count, piece, task.pieces), share_of(task.count, piece + 1, task.pieces)):
+        size = 0
+        for l in range(lanes):
+            entry = task.target[j * lanes + l] + task.factors[l] * task.source[j * lanes + l]
+            task.target[j * lanes + l], size = entry, larger(fabs(entry), size)
+        worst = larger(size * task.weights[j], worst)
+    return worst
+
+
+def weighted_dots(Team team, first, second, const double[::1] weights):
+    """The inner product of each lane with its match, once both are weighted."""
+    cdef Pass task
+    cdef int piece, l
+    begin_pass(&task, first, second)
+    task.weights = &weights[0]
+    with nogil:
+        team.run(dots_piece, &task, task.pieces)
+        for piece in range(1, task.pieces):
+            for l in range(task.lanes):
+                task.partial[0][l] += task.partial[piece][l]
+    return [task.partial[0][l] for l in range(task.lanes)]
+
+
+cdef void dots_piece(void* shared, int piece, int thread) noexcept nogil:
+    cdef Pass* task = <Pass*> shared
+    if task.lanes == 1:
+        dots_range(task, piece, 1)
+    else:
+        dots_range(task, piece, 3)
+
+
+cdef inline void dots_range(Pass* task, int piece, int lanes) noexcept nogil:
+    cdef double total[<int> MOST_LANES]
+    cdef double weight
+    cdef Py_ssize_t j, l
+    for l in range(lanes):
+        total[l] = 0
+    for j in range(share_of(task.count, piece, task.pieces), share_of(task.count, piece + 1, task.pieces)):
+        weight = task.weights[j]
+        for l in range(lanes):
+            total[l] += (weight * task.target[j * lanes + l]) * (weight * task.source[j * lanes + l])
+    for l in range(lanes):
+        task.partial[piece][l] = total[l]
