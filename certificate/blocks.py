@@ -13,11 +13,13 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, maximum_flow
 
 from deferlp.certificate.integers import Integers, Positions, batches, bit_lengths, integers, longest, zeros
-from deferlp.certificate.lifting import System
+from deferlp.certificate.lifting import System, TooLong
 from deferlp.fast.problem import Floats
 
 _DENSE_SIZE, _DENSE_BITS = 24, 100_000
 """FLINT solves a smaller block before lifting has been set up. Longer sides would hold up the clock."""
+_LIFTED_LENGTHS = 2
+"""Lifting goes on for the lengths of a numerator and of a denominator."""
 _GCD = np.frompyfunc(fmpz.gcd, 2, 1)
 
 
@@ -79,8 +81,9 @@ class Blocks:
             own[block] += max(map(own.__getitem__, self._needs[block]), default=0)
         return float(np.array(own)[self._block_of].sum())
 
-    def solve(self, sides: Integers) -> Integers:
-        """The solution, as `fmpq` objects."""
+    def solve(self, sides: Integers, max_digits: float) -> Integers:
+        """The solution, as `fmpq` objects. Raises `TooLong` where lifting one as long would."""
+        digit_bits = self._system.base.bit_length()
         x = integers([fmpq(side) for side in sides[np.argsort(self._matched)]])
         for block in self._order:
             self._system.tick()
@@ -88,10 +91,15 @@ class Blocks:
                 self._system.tick()
                 x[self._equation_of[at]] -= self._values[at] * x[self._unknown_of[at]]
             members = self._members[block]
-            x[members] = self._solve_block(members, self._inner[block], x[members])
+            x[members] = self._solve_block(members, self._inner[block], x[members], max_digits)
+            max_digits -= _LIFTED_LENGTHS * sum(x[member].height_bits() for member in members) / digit_bits
+            if max_digits < 0:
+                raise TooLong
         return x
 
-    def _solve_block(self, members: list[int], inner: list[int], sides: Integers) -> Integers:
+    def _solve_block(
+        self, members: list[int], inner: list[int], sides: Integers, max_digits: float
+    ) -> Integers:
         size, values = len(members), self._values[inner]
         if size == 1:
             return sides / values
@@ -103,7 +111,7 @@ class Blocks:
                 matrix[row, column] = value
             return integers(matrix.solve(fmpq_mat(size, 1, list(sides))).entries())
         block = System((size, size), (rows, columns, values), self._system.base, self._system.tick)
-        numerators, denominator = block.solve(sides)
+        numerators, denominator = block.solve(sides, max_digits=max_digits)
         for at, numerator in enumerate(numerators):
             self._system.tick()
             numerators[at] = fmpq(numerator, denominator)

@@ -11,7 +11,7 @@ from deferlp.certificate.blocks import Blocks
 from deferlp.certificate.integers import ONE, Integers
 from deferlp.certificate.lifting import Quotients, System, TooLong, random_prime
 from deferlp.certificate.program import Program
-from deferlp.certificate.size import answer_digits, fits, most_lifted_digits, require_room, too_large
+from deferlp.certificate.size import answer_digits, fits, most_lifted_digits, too_large
 from deferlp.fast.simplex import Place, Places
 
 _COMMON_DIGITS, _COMMON_DIGITS_EACH = 1_000_000, 40
@@ -60,15 +60,12 @@ class ExactBasis(Basis):
         blocks = self._blocks(transposed)
         own_bits, common_bits = blocks.lengths()
         self._on_long(answer_digits(own_bits))
-        by_blocks = blocks.shortening() > _COST_OF_GCDS or (
-            not fits(common_bits) and 2 * own_bits < common_bits
-        )
-        require_room(own_bits)
-        if by_blocks:
-            return Quotients(blocks.solve(sides), ONE)
+        max_digits = most_lifted_digits(own_bits)
         try:
-            solution = self._system.solve(sides, transposed, self._likely_denominator, most_lifted_digits())
+            if blocks.shortening() > _COST_OF_GCDS or (fits(2 * own_bits) and not fits(common_bits)):
+                return Quotients(blocks.solve(sides, max_digits), ONE)
+            solution = self._system.solve(sides, transposed, self._likely_denominator, max_digits)
         except TooLong:
-            raise too_large(common_bits) from None
+            raise too_large(own_bits) from None
         self._likely_denominator = max(self._likely_denominator, solution.denominator)
         return solution

@@ -9,7 +9,7 @@ from deferlp.fast.machine import TooLarge, memory
 
 _COPIES = 6
 """Of the numerators at the peak: in the basis, with denominators in the proof, with sums in the checker."""
-_LIFTING_SHARE = 0.6
+_LIFTING_SHARE, _TRIAL_SHARE = 0.6, 0.2
 """Of the memory, for the digits that the lifting keeps in float64."""
 
 
@@ -22,18 +22,14 @@ def fits(bits: float) -> bool:
     return _COPIES * bits / 8 <= memory()
 
 
-def require_room(bits: float) -> None:
-    if not fits(bits):
-        raise too_large(bits)
-
-
-def most_lifted_digits() -> float:
-    return _LIFTING_SHARE * memory() / 8
+def most_lifted_digits(bits: float) -> float:
+    """The estimate can be many times too large, so an answer that it rules out still gets a trial."""
+    return (_LIFTING_SHARE if fits(bits) else _TRIAL_SHARE) * memory() / 8
 
 
 def too_large(bits: float) -> TooLarge:
     return TooLarge(
-        f"model: its exact answer would have about {answer_digits(bits):.1e} digits, too many for the "
+        f"model: its exact answer may have {answer_digits(bits):.1e} digits, too many for the "
         f"{memory() / 2**30:,.1f} GiB that this process can have. An optimum within a distance is short: "
         'pass within="1e-40" (--within 1e-40)'
     )

@@ -31,9 +31,21 @@ def test_the_size_of_a_long_answer_is_shown_before_it_is_sought():
 @pytest.mark.usefixtures("all_solutions_are_long")
 def test_an_answer_that_cannot_fit_is_refused_and_one_within_a_distance_is_not(monkeypatch):
     monkeypatch.setattr(size, "memory", lambda: 10_000)
-    with pytest.raises(MemoryError, match=r"about 3\.\de\+04 digits.*within="):
+    with pytest.raises(MemoryError, match=r"may have 3\.\de\+04 digits.*within="):
         certify(DENSE)
     assert certify(DENSE, within="1e-40").status == Status.OPTIMAL
+
+
+@pytest.mark.usefixtures("all_solutions_are_long")
+@pytest.mark.parametrize("cost_of_gcds", [0, 30])
+def test_an_estimate_alone_refuses_nothing(cost_of_gcds, monkeypatch):
+    expected = certify(DENSE)
+    monkeypatch.setattr(exact_basis, "_COST_OF_GCDS", cost_of_gcds)
+    monkeypatch.setattr(exact_basis.Blocks, "lengths", lambda self: (1e18, 1e18))
+    assert certify(DENSE) == expected
+    monkeypatch.setattr(size, "memory", lambda: 10_000)
+    with pytest.raises(MemoryError):
+        certify(DENSE)
 
 
 @pytest.mark.parametrize("within", [None, "1e-40"])
