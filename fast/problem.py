@@ -54,13 +54,13 @@ class Problem:
         """The matrix, for the kernels."""
         return Columns(self.matrix.shape[0], self.matrix.indptr, self.matrix.indices, self.matrix.data)
 
-    @cached_property
+    @property
     def bound_sizes(self) -> Floats:
         """The magnitudes of the bounds, less those that are zero or infinite."""
         sizes = np.abs(np.concatenate([self.row_lower, self.row_upper, self.col_lower, self.col_upper]))
         return np.extract((sizes > 0) & (sizes < np.inf), sizes)
 
-    @cached_property
+    @property
     def cost_sizes(self) -> Floats:
         return np.extract(self.cost, np.abs(self.cost))
 

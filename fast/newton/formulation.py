@@ -5,7 +5,7 @@ columns lies between, and is often the cheapest. The analysis of a choice stops 
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -54,14 +54,32 @@ def handicap(kept: Indices) -> float:
 
 
 def choose_elimination(matrix: Columns, watch: Watch, threads: int = 1) -> Elimination:
-    lengths = np.diff(matrix.indptr)
-    best = None
-    for longest in candidate_lengths(matrix, lengths):
-        best = eliminate(matrix, lengths, longest, watch, best.cost if best else math.inf) or best
-    assert best is not None
-    if best.cost > AUGMENTED_FROM * len(matrix.data):
-        best = eliminate(matrix, lengths, 2, watch, best.cost) or best
-    return best._replace(analysis=best.analysis.improved(watch, threads))
+    contest = Contest(matrix, watch)
+    for longest in candidate_lengths(matrix, contest.lengths):
+        contest.enter(longest, contest.loses_to_any)
+    assert contest.best is not None
+    return contest.best._replace(analysis=contest.best.analysis.improved(watch, threads))
+
+
+class Contest:
+    """Keeps the cheapest choice. The augmented system enters once the best of the others is known to be dear."""
+
+    def __init__(self, matrix: Columns, watch: Watch) -> None:
+        self.matrix, self.watch, self.lengths = matrix, watch, np.diff(matrix.indptr)
+        self.best: Elimination | None = None
+        self.augmented_from = float(AUGMENTED_FROM * len(matrix.data))
+
+    def enter(self, longest: int, loses: Callable[[float], bool]) -> None:
+        self.best = eliminate(self.matrix, self.lengths, longest, self.watch, loses) or self.best
+
+    def loses(self, cost: float) -> bool:
+        return self.best is not None and cost >= self.best.cost
+
+    def loses_to_any(self, cost: float) -> bool:
+        if cost > self.augmented_from and not self.loses(cost):
+            self.augmented_from = math.inf
+            self.enter(2, self.loses)
+        return self.loses(cost)
 
 
 def candidate_lengths(matrix: Columns, lengths: Indices) -> Iterator[int]:
@@ -80,13 +98,13 @@ def candidate_lengths(matrix: Columns, lengths: Indices) -> Iterator[int]:
 
 
 def eliminate(
-    matrix: Columns, lengths: Indices, longest: int, watch: Watch, to_beat: float = math.inf
+    matrix: Columns, lengths: Indices, longest: int, watch: Watch, loses: Callable[[float], bool]
 ) -> Elimination | None:
-    """With the columns up to this length eliminated; or None if that costs no less than `to_beat`."""
+    """With the columns up to this length eliminated; or None once a lower bound on that cost `loses`."""
     kept = np.flatnonzero(lengths > longest).astype(np.int32)
-    allowed, sparse = to_beat / handicap(kept), np.where(lengths > longest, 0, lengths).astype(np.float64)
+    sparse = np.where(lengths > longest, 0, lengths).astype(np.float64)
     clique = float(sparse.max(initial=0))
-    if costs.least_for(clique**2 / 2, clique**3 / 3) >= allowed:
+    if loses(handicap(kept) * costs.least_for(clique**2 / 2, clique**3 / 3)):
         return None
     dense = find_dense_block(matrix, lengths, longest)
     sparse[dense.columns] = 0
@@ -95,12 +113,13 @@ def eliminate(
 
     def cannot_win(entries: float, operations: float = 0) -> bool:
         watch()
-        return assembly + costs.least_for(entries, operations) >= allowed
+        return loses(handicap(kept) * (assembly + costs.least_for(entries, operations)))
 
     if cannot_win(0):
         return None
     pattern = reduced_pattern(matrix, kept, *dense, lambda used: cannot_win(used / 2))
     analysis = None if pattern is None or cannot_win(len(pattern[1]) / 2) else analyse(*pattern, cannot_win)
-    if pattern is None or analysis is None or assembly + analysis.iteration_cost >= allowed:
+    if pattern is None or analysis is None:
         return None
-    return Elimination(kept, dense, pattern, analysis, assembly)
+    choice = Elimination(kept, dense, pattern, analysis, assembly)
+    return None if loses(choice.cost) else choice

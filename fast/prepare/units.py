@@ -34,9 +34,9 @@ class Units(NamedTuple):
 
 def own_units(problem: Problem) -> Units:
     problem, columns, rows, _ = without_small_lines(problem)
-    bounds = problem.bound_sizes
+    bounds, sizes = problem.bound_sizes, problem.cost_sizes
     amounts = magnifier(bounds[bounds < FAR_BOUND], max(bounds.max(initial=0), abs(problem.offset)))
-    costs = magnifier(problem.cost_sizes, max(problem.cost_sizes.max(initial=0), abs(problem.offset)))
+    costs = magnifier(sizes, max(sizes.max(initial=0), abs(problem.offset)))
     if amounts != 1 or costs != 1:
         sides = problem.row_lower, problem.row_upper, problem.col_lower, problem.col_upper
         row_lower, row_upper, col_lower, col_upper = (side * amounts for side in sides)

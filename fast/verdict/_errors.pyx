@@ -2,7 +2,7 @@
 
 from libc.math cimport fabs, isinf
 
-from deferlp.fast.lanes cimport larger
+from deferlp.fast.lanes cimport larger, smaller
 
 
 def bound_errors(
@@ -36,3 +36,24 @@ def bound_errors(
         spread += larger(fabs(term) - noise, 0)
         uncertainty += fabs(term) + noise
     return primal, dual, gap, spread, uncertainty
+
+
+def hidden_violation(
+    const double[:, ::1] rows, const double[::1] row_lower, const double[::1] row_upper,
+    const double[::1] reduced_costs, const double[:] sizes, const double[::1] cost, const double[::1] col_lower,
+    const double[::1] col_upper, double rounding,
+):
+    """The worst miss of a row beside its bound, and of a reduced cost's sign beside its cost.
+
+    `rows` has each activity beside the size of its terms. The share `rounding` of the terms counts as missed.
+    """
+    cdef double worst = 0, nearest, wrong, z
+    cdef Py_ssize_t k
+    for k in range(rows.shape[0]):
+        nearest = smaller(larger(rows[k, 0], row_lower[k]), row_upper[k])
+        worst = larger((fabs(rows[k, 0] - nearest) + rounding * rows[k, 1]) / (1 + fabs(nearest)), worst)
+    for k in range(cost.shape[0]):
+        z = reduced_costs[k]
+        wrong = fabs(z) if isinf(col_lower[k] if z > 0 else col_upper[k]) else 0
+        worst = larger((wrong + rounding * sizes[k]) / (1 + fabs(cost[k]) + (fabs(z) - wrong)), worst)
+    return worst

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from deferlp.fast.problem import FAR_BOUND, Floats, Problem
-from deferlp.fast.verdict._errors import bound_errors
+from deferlp.fast.verdict._errors import bound_errors, hidden_violation
 from deferlp.model.result import Residuals
 
 ROUNDING = 2.0**-50
@@ -72,14 +72,17 @@ class Ray(NamedTuple):
 class Judge:
     def __init__(self, problem: Problem, tolerance: float) -> None:
         self.problem, self.tolerance, self.matrix = problem, tolerance, problem.columns
-        self.dual_lower = np.where(problem.row_upper < np.inf, -np.inf, 0.0)
-        self.dual_upper = np.where(problem.row_lower > -np.inf, np.inf, 0.0)
         costs, bounds = problem.cost_sizes, problem.bound_sizes
-        self.near_zero = NEAR_ZERO * costs.min(initial=np.inf) * (bounds.min() if len(bounds) else 1)
-        self.near_zero /= np.abs(problem.matrix.data).max(initial=1)
+        largest_entry = max(problem.matrix.data.max(initial=1), -problem.matrix.data.min(initial=0))
+        self.has_objective = len(costs) > 0
+        self.near_zero = NEAR_ZERO * costs.min(initial=np.inf) * (bounds.min() if len(bounds) else 1) / largest_entry
         self.clean_residual = (
             CLEAN * max(1, tolerance / USUAL_TOLERANCE) if problem.matrix.nnz <= SMALL else np.inf
         )
+
+    def with_signs(self, y: Floats) -> Floats:
+        """Without the multipliers that lean on an infinite bound."""
+        return np.where(np.where(y > 0, self.problem.row_lower > -np.inf, self.problem.row_upper < np.inf), y, 0.0)
 
     def origin(self) -> Point:
         """The point to return when there is no iterate."""
@@ -88,10 +91,10 @@ class Judge:
     def point(self, x: Floats, y: Floats) -> Point:
         """The point, with x moved inside its bounds and y given its signs, and its errors."""
         problem = self.problem
-        x = np.minimum(np.maximum(x, problem.col_lower), problem.col_upper)
-        y = np.minimum(np.maximum(y, self.dual_lower), self.dual_upper)
+        x, y = np.minimum(np.maximum(x, problem.col_lower), problem.col_upper), self.with_signs(y)
         rows, columns = self.matrix.multiply(x, y)
-        z, z_sizes = problem.cost - columns[:, 0], np.abs(problem.cost) + columns[:, 1]
+        z, z_sizes = problem.cost - columns[:, 0], columns[:, 1]
+        z_sizes += np.abs(problem.cost)
         limits = ROUNDING, NEGLIGIBLE, FAR_BOUND
         of_rows = bound_errors(
             rows[:, 0], rows[:, 1], y, np.abs(y), problem.row_lower, problem.row_upper, *limits
@@ -101,30 +104,22 @@ class Judge:
         # Terms of either sign could hide each other in the gap, so their magnitudes count too.
         gap = max(abs(of_rows[2] + of_columns[2]), of_rows[3] + of_columns[3]) / (1 + abs(objective))
         residuals = Residuals(of_rows[0], of_columns[1], gap)
-        has_objective = len(problem.cost_sizes) > 0
-        uncertainty = of_rows[4] + of_columns[4] if has_objective else 0
+        uncertainty = of_rows[4] + of_columns[4] if self.has_objective else 0
         scale = abs(objective) if abs(objective) > 2 * uncertainty else self.near_zero
+        sides = problem.row_lower, problem.row_upper
+        hidden = hidden_violation(rows, *sides, z, z_sizes, problem.cost, problem.col_lower, problem.col_upper, ROUNDING)
         doubt = max(
             uncertainty / (OBJECTIVE_TOLERANCES * self.tolerance * scale),
-            max(residuals.primal, residuals.dual * has_objective) / self.clean_residual,
-            self.hidden_violation(rows, z, z_sizes)
+            max(residuals.primal, residuals.dual * self.has_objective) / self.clean_residual,
+            hidden
             / (HIDDEN_TOLERANCES * max(self.tolerance, USUAL_TOLERANCE)),
         )
         return Point(x, y, z, objective, residuals, doubt)
 
-    def hidden_violation(self, rows: Floats, z: Floats, z_sizes: Floats) -> float:
-        """The worst of a row beside its bound and of a reduced cost beside its cost, with rounding."""
-        problem = self.problem
-        nearest = np.minimum(np.maximum(rows[:, 0], problem.row_lower), problem.row_upper)
-        primal = (np.abs(rows[:, 0] - nearest) + ROUNDING * rows[:, 1]) / (1 + np.abs(nearest))
-        wrong = np.isinf(np.where(z > 0, problem.col_lower, problem.col_upper))
-        dual = (np.abs(z) * wrong + ROUNDING * z_sizes) / (1 + np.abs(problem.cost) + np.abs(z) * ~wrong)
-        return float(max(primal.max(initial=0), dual.max(initial=0)))
-
     def infeasibility(self, y: Floats) -> Ray:
         """y as Farkas multipliers, once the noise that spoils a column's sign is removed."""
         problem = self.problem
-        y = np.clip(y, self.dual_lower, self.dual_upper)
+        y = self.with_signs(y)
         for _ in range(MOST_CLEANINGS):
             _, columns = self.matrix.multiply(np.zeros(self.matrix.width), y)
             z, sizes = -columns[:, 0], columns[:, 1]

@@ -36,7 +36,7 @@ ITERATION = Prices(*(f + SOLVES_PER_FACTORISATION * s for f, s in zip(FACTORISE,
 # Nested dissection: its cost, and the share of the iterations' cost that each further seed may save.
 DISSECTION_PER_VERTEX = 3000
 DISSECTION_PER_ENTRY = 200
-DISSECTION_SAVINGS = (0.2, 0.04, 0.025, 0.015)
+DISSECTION_SAVINGS = (0.2, 0.02)
 # The most by which it may be hoped to shrink a greedy factor, and a further seed the first one's.
 MOST_DISSECTION_GAIN, MOST_SEED_GAIN = 4.0, 1.3
 # A call that may last longer must be one that can be stopped.

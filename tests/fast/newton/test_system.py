@@ -9,6 +9,10 @@ from deferlp.fast.team import Team
 from deferlp.fast.watch import NO_LIMIT, Watch
 
 
+def never(cost):
+    return False
+
+
 def columns(dense):
     matrix = sp.csc_array(dense)
     return Columns(
@@ -30,7 +34,7 @@ def test_every_elimination_solves_the_unregularised_system(longest, lanes, free,
 
     matrix = columns(dense)
     system = NewtonSystem(
-        matrix, eliminate(matrix, np.diff(matrix.indptr), longest, NO_LIMIT), Team(), NO_LIMIT
+        matrix, eliminate(matrix, np.diff(matrix.indptr), longest, NO_LIMIT, never), Team(), NO_LIMIT
     )
     system.factorise(diagonal, np.ones(width + height))
     solution = np.empty_like(wanted)
@@ -59,7 +63,7 @@ def test_a_dense_block_with_twins_is_assembled_by_blas(kept):
         [block, np.eye(260) + np.eye(260, k=1), -block[:, :9], 2 * block[:, :3], np.ones((260, kept))]
     )
     matrix, diagonal = columns(dense), rng.uniform(0.5, 2, dense.shape[1])
-    elimination = eliminate(matrix, np.diff(matrix.indptr), 250, NO_LIMIT)
+    elimination = eliminate(matrix, np.diff(matrix.indptr), 250, NO_LIMIT, never)
     assert (len(elimination.dense.columns), len(elimination.dense.rows), len(elimination.kept)) == (
         52,
         210,
@@ -75,9 +79,9 @@ def test_a_dense_block_with_twins_is_assembled_by_blas(kept):
 
 def test_a_choice_that_cannot_win_is_given_up():
     matrix = columns(sp.eye(500) + sp.eye(500, k=1))
-    cost = eliminate(matrix, np.diff(matrix.indptr), 2, NO_LIMIT).cost
-    assert eliminate(matrix, np.diff(matrix.indptr), 2, NO_LIMIT, 1.01 * cost).cost == cost
-    assert eliminate(matrix, np.diff(matrix.indptr), 2, NO_LIMIT, 0.99 * cost) is None
+    cost = eliminate(matrix, np.diff(matrix.indptr), 2, NO_LIMIT, never).cost
+    assert eliminate(matrix, np.diff(matrix.indptr), 2, NO_LIMIT, lambda bound: bound > cost).cost == cost
+    assert eliminate(matrix, np.diff(matrix.indptr), 2, NO_LIMIT, lambda bound: bound > 0.99 * cost) is None
 
 
 def test_the_analysis_heeds_the_time():
