@@ -48,10 +48,10 @@ def draft(model: Model, options: Options, done: int = 0) -> Draft:
         now = time.perf_counter()
         budget = now + max(LEAST_BUDGET, BUDGET_PER_SECOND * (now - start))
         if outcome.status is Status.OPTIMAL and options.vertex:
-            outcome = at_vertex(judge, outcome, limits.deadline)
+            outcome = at_vertex(judge, outcome, options, limits.deadline)
             budget += time.perf_counter() - now
         elif outcome.status in (Status.OPTIMAL, Status.NUMERICAL_TROUBLE) and not is_settled(outcome):
-            outcome = at_vertex(judge, outcome, min(limits.deadline, budget))
+            outcome = at_vertex(judge, outcome, options, min(limits.deadline, budget))
             if outcome.status is Status.TIME_LIMIT and budget < limits.deadline:
                 outcome = outcome._replace(status=Status.NUMERICAL_TROUBLE)
         return Draft(result_of(model, units, outcome, start), is_settled(outcome), budget)
@@ -63,11 +63,14 @@ def is_settled(outcome: Outcome) -> bool:
     return outcome.status is not Status.NUMERICAL_TROUBLE
 
 
-def at_vertex(judge: Judge, interior: Outcome, deadline: float) -> Outcome:
+def at_vertex(judge: Judge, interior: Outcome, options: Options, deadline: float) -> Outcome:
     """An optimal basic solution, judged like any other; or else the interior point and why there is none."""
     from deferlp.fast.simplex import crossover
 
-    vertex = crossover(judge.problem, interior.point.x, interior.point.row_duals, deadline)
+    start, presolve = interior.point, interior.presolved or options.presolve
+    vertex = crossover(
+        judge.problem, start.x, start.row_duals, deadline, presolve=presolve, approximate=is_settled(interior)
+    )
     outcome = interior._replace(stages=(*interior.stages, "crossover"))
     if vertex.status is not Status.OPTIMAL:
         return outcome._replace(status=vertex.status)

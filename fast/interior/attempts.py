@@ -14,7 +14,7 @@ from deferlp.algorithm.stopping import STOPPAGES, Limits, status_after
 from deferlp.fast.interior.embedding import Embedding
 from deferlp.fast.machine import cores
 from deferlp.fast.newton import NewtonSystem, choose_elimination
-from deferlp.fast.prepare import prepared_from
+from deferlp.fast.prepare import Presolved, prepared_from
 from deferlp.fast.problem import FAR_BOUND, Floats, Problem
 from deferlp.fast.team import Team
 from deferlp.fast.verdict import Evidence, Judge, Point
@@ -69,6 +69,8 @@ class Outcome(NamedTuple):
     is_ill_conditioned: bool = False
     """So much so that no errors in float64 could show a verdict to be right."""
     stages: tuple[str, ...] = ()
+    presolved: Presolved | None = None
+    """The reduced problem that the point came from, if that was presolved from the judge's own."""
 
 
 def without_far_bounds(problem: Problem) -> Problem:
@@ -149,5 +151,11 @@ def attempt(
         ray, _, ray_doubt = improving.evidence.unboundedness(improving.evidence.best.x)
         doubt = max(doubt, ray_doubt)
     return Outcome(
-        status, point, done, ray, in_doubt=not doubt <= 1, is_ill_conditioned=first.is_ill_conditioned
+        status,
+        point,
+        done,
+        ray,
+        in_doubt=not doubt <= 1,
+        is_ill_conditioned=first.is_ill_conditioned,
+        presolved=first.evidence.prepared.presolved if options.presolve and setup.presolve else None,
     )

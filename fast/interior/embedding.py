@@ -36,8 +36,11 @@ LOOSEST, ROUNDING = 1e-11, 1e-15
 """The most and the least that is left, as shares of an equation's terms."""
 
 LARGE, LOOSEST_WHEN_LARGE = 3000, 1e-6
-"""With this many equations, refining the early steps further costs more than it is worth. So does checking
-the correctors, when Newton's own solves with the same factor needed no refinement."""
+"""With this many equations, refining the early steps further costs more than it is worth."""
+
+SURE = 1e-3
+"""The correctors go unchecked when Newton's own solves, with the same factor, left no more than this share of
+what they may. With many equations it is enough that they needed no refinement."""
 
 RAY_LEAD = 1e-6
 """On a ray the dual objective leads the primal one by κ. With less than this share, there is no ray."""
@@ -69,8 +72,9 @@ class Embedding:
         self.directions = pairs.Directions(self.equations)
         rhs, solution = np.empty((2, width + height, 3))
         self.blocks = {1: (narrowed(rhs), narrowed(solution)), 3: (rhs, solution)}
-        self.is_large = width + height >= LARGE
-        self.loosest = LOOSEST_WHEN_LARGE if self.is_large else LOOSEST
+        self.loosest, self.unchecked_below = (
+            (LOOSEST_WHEN_LARGE, 1.0) if width + height >= LARGE else (LOOSEST, SURE)
+        )
         self.softness, self.weights = np.empty((2, width + height))
         self.milestones: tuple[float, ...] = (math.inf,) * 3
         self.failed_steps = 0
@@ -142,15 +146,16 @@ class Embedding:
         self.equations.weigh(of_terms, ACCURACY, ROUNDING, self.softness, self.weights)
         self.system.factorise(self.equations.diagonal, self.softness)
         self.directions.aim_newton((TAU_COLUMN, AFFINE, CENTRING), self.blocks[3][0])
-        self.count_failures(self.solve(3, checked=True))
-        self.checks_correctors = not (self.is_large and self.system.first_error <= 1)
+        if not self.solve(3, checked=True):
+            self.count_failure()
+        self.checks_correctors = not self.system.first_error <= self.unchecked_below
         return AFFINE, CENTRING
 
-    def count_failures(self, is_accurate: bool) -> None:
+    def count_failure(self) -> None:
         now = self.errors.optimality, self.errors.infeasibility, self.errors.unboundedness
         if any(2 * error < milestone for error, milestone in zip(now, self.milestones, strict=True)):
             self.milestones, self.failed_steps = tuple(map(min, now, self.milestones)), 0
-        self.failed_steps += not is_accurate
+        self.failed_steps += 1
         if self.failed_steps > MOST_FAILED_STEPS:
             raise Breakdown("the solves are too inaccurate to lower the errors")
 

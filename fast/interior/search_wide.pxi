@@ -7,7 +7,7 @@
 cdef enum:
     MOST_BLOCKERS = 512
     MOST_RESTARTS = 2
-    NEW_BLOCKERS = 16  # kept from one pass over all pairs
+    NEW_BLOCKERS = 8  # kept from one pass over all pairs
 
 cdef double DRIFT = 3e-8  # share of the mean from which earlier jumps, made at the predicted one, are redone
 cdef double FIRST_NUDGE = 1e-16

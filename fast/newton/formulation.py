@@ -62,7 +62,7 @@ def choose_elimination(matrix: Columns, watch: Watch, threads: int = 1) -> Elimi
 
 
 class Contest:
-    """Keeps the cheapest choice. The augmented system enters once the best of the others is known to be dear."""
+    """Keeps the cheapest choice. The augmented system enters once the others are known to be dear."""
 
     def __init__(self, matrix: Columns, watch: Watch) -> None:
         self.matrix, self.watch, self.lengths = matrix, watch, np.diff(matrix.indptr)

@@ -7,6 +7,8 @@ in A·D⁻¹·Aᵀ leave errors in the rows'. So one number, the balance, moves 
 
 import math
 
+from deferlp.fast.problem import Floats
+
 LEAST, MOST = 1e-15, 1e-6
 """The range of a column's stiffness. The least is also that of a row, which gives every row a pivot."""
 
@@ -32,12 +34,13 @@ class Regularisation:
         """Note a solve's weighted errors before refinement. The first with each factor counts."""
         self.errors = self.errors or (of_columns, of_rows)
 
-    def stiffness(self, has_free_columns: bool) -> tuple[float, float, float]:
+    def stiffness(self, diagonal: Floats) -> tuple[float, float, float]:
         """For the next factor: that of bounded columns, of free columns and of rows."""
         (of_columns, of_rows), self.errors = self.errors or (0, 0), None
         if max(of_columns, of_rows) > MOVES_FROM:
             move = math.sqrt(of_rows / of_columns) if of_columns else math.inf
-            if has_free_columns and move > FASTEST_MOVE:  # below their own floor, a move would not reach them
+            # Below the floor of the free columns, a move would not reach them.
+            if move > FASTEST_MOVE and not diagonal.all():
                 self.balance = max(self.balance, LEAST_FOR_FREE)
             move = min(FASTEST_MOVE, max(1 / FASTEST_MOVE, move))
             self.balance = min(MOST, max(self.lowest, self.balance * move))

@@ -59,7 +59,7 @@ class NewtonSystem:
         """The weighted error that the last checked solve had before refinement."""
 
     def factorise(self, diagonal: Floats, softness: Floats) -> None:
-        self.factorise_with(diagonal, softness, *self.regularisation.stiffness(not diagonal.all()))
+        self.factorise_with(diagonal, softness, *self.regularisation.stiffness(diagonal))
 
     def factorise_unweighted(self, diagonal: Floats) -> None:
         """For projections, where D is positive and a few digits are enough."""

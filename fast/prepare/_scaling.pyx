@@ -1,6 +1,6 @@
 """Scaling, and the matrix of the standard form."""
 
-from libc.math cimport INFINITY, exp2, fabs, log2, rint, sqrt
+from libc.math cimport INFINITY, fabs, frexp, ldexp, sqrt
 
 from deferlp.fast.columns cimport Columns
 from deferlp.fast.lanes cimport larger, smaller
@@ -47,7 +47,9 @@ def scale_factors(Columns matrix, int passes):
 
 
 cdef inline double power_of_two(double value) noexcept nogil:
-    return exp2(rint(log2(value)))
+    cdef int exponent
+    frexp(value * sqrt(0.5), &exponent)
+    return ldexp(1, exponent)
 
 
 def scaled_columns(

@@ -12,6 +12,13 @@ def bound_errors(
     far: float,
 ) -> tuple[float, float, float, float, float]: ...
 def hidden_violation(
-    rows: Floats, row_lower: Floats, row_upper: Floats, reduced_costs: Floats, sizes: Floats, cost: Floats,
-    col_lower: Floats, col_upper: Floats, rounding: float,
+    rows: Floats,
+    row_lower: Floats,
+    row_upper: Floats,
+    reduced_costs: Floats,
+    sizes: Floats,
+    cost: Floats,
+    col_lower: Floats,
+    col_upper: Floats,
+    rounding: float,
 ) -> float: ...

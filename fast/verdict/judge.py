@@ -75,14 +75,18 @@ class Judge:
         costs, bounds = problem.cost_sizes, problem.bound_sizes
         largest_entry = max(problem.matrix.data.max(initial=1), -problem.matrix.data.min(initial=0))
         self.has_objective = len(costs) > 0
-        self.near_zero = NEAR_ZERO * costs.min(initial=np.inf) * (bounds.min() if len(bounds) else 1) / largest_entry
+        self.near_zero = (
+            NEAR_ZERO * costs.min(initial=np.inf) * (bounds.min() if len(bounds) else 1) / largest_entry
+        )
         self.clean_residual = (
             CLEAN * max(1, tolerance / USUAL_TOLERANCE) if problem.matrix.nnz <= SMALL else np.inf
         )
 
     def with_signs(self, y: Floats) -> Floats:
         """Without the multipliers that lean on an infinite bound."""
-        return np.where(np.where(y > 0, self.problem.row_lower > -np.inf, self.problem.row_upper < np.inf), y, 0.0)
+        return np.where(
+            np.where(y > 0, self.problem.row_lower > -np.inf, self.problem.row_upper < np.inf), y, 0.0
+        )
 
     def origin(self) -> Point:
         """The point to return when there is no iterate."""
@@ -107,12 +111,13 @@ class Judge:
         uncertainty = of_rows[4] + of_columns[4] if self.has_objective else 0
         scale = abs(objective) if abs(objective) > 2 * uncertainty else self.near_zero
         sides = problem.row_lower, problem.row_upper
-        hidden = hidden_violation(rows, *sides, z, z_sizes, problem.cost, problem.col_lower, problem.col_upper, ROUNDING)
+        hidden = hidden_violation(
+            rows, *sides, z, z_sizes, problem.cost, problem.col_lower, problem.col_upper, ROUNDING
+        )
         doubt = max(
             uncertainty / (OBJECTIVE_TOLERANCES * self.tolerance * scale),
             max(residuals.primal, residuals.dual * self.has_objective) / self.clean_residual,
-            hidden
-            / (HIDDEN_TOLERANCES * max(self.tolerance, USUAL_TOLERANCE)),
+            hidden / (HIDDEN_TOLERANCES * max(self.tolerance, USUAL_TOLERANCE)),
         )
         return Point(x, y, z, objective, residuals, doubt)
 

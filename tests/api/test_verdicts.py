@@ -73,6 +73,28 @@ def test_a_thin_wedge_is_seen_in_a_model_too_large_to_need_clean_residuals():
     assert deferlp.solve(model).objective == pytest.approx(float(deferlp.certify(model).objective), rel=1e-6)
 
 
+def dispatch(size, digits):
+    """Potentials on a ladder, none of them fixed. Each balance sums to zero only to so many digits."""
+    rng = np.random.default_rng(0)
+    weights = scipy.sparse.diags_array(
+        list(rng.uniform(1, 2, (2, size))), offsets=[1, 30], shape=(size, size)
+    )
+    weights = weights + weights.T
+    balances = scipy.sparse.csc_array(scipy.sparse.diags_array(weights.sum(axis=0)) - weights)
+    balances.data = balances.data.round(digits)
+    demands, matrix = rng.random(size), scipy.sparse.hstack([balances, scipy.sparse.eye_array(size)])
+    bounds = np.repeat([[-INF, 0], [INF, 2]], size, axis=1)
+    return Model(np.r_[np.zeros(size), rng.uniform(1, 2, size)], matrix, demands, demands, *bounds)
+
+
+def test_a_rounded_law_is_taken_literally_in_a_small_model_and_as_exact_in_a_large_one():
+    small = dispatch(150, 10)
+    assert deferlp.solve(small, presolve=False).objective == deferlp.certify(small).objective == 0
+    large, intended = (deferlp.solve(dispatch(1200, digits), presolve=False) for digits in (10, 16))
+    assert large.stages == ("interior point",)
+    assert large.objective == pytest.approx(intended.objective, rel=1e-6)
+
+
 def test_an_exact_dependence_raises_no_doubt():
     model, _ = planted(1, rows=300, columns=400, dependent=20)
     assert deferlp.solve(model, presolve=False).stages == ("interior point",)

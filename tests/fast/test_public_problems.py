@@ -44,6 +44,15 @@ def test_reported(answer, vertex):
     assert (result.status, result.objective) == ("optimal", pytest.approx(float(answer["objective"])))
 
 
+@each_problem("hard", lambda answer: answer["name"] not in ("gen4", "echumangem"))
+def test_hard(answer):
+    result = deferlp.solve(deferlp.read(answer["path"]))
+    assert result.status == answer["status"]
+    assert not answer["objective"] or result.objective == pytest.approx(
+        float(answer["objective"]), rel=1e-6, abs=0
+    )
+
+
 @each_problem("mixed", quick)
 def test_mixed(answer):
     solved(answer)

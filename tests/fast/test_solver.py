@@ -229,7 +229,9 @@ def filled(height, width, density):
 def test_threads_change_no_bit_and_end_with_the_solve(make):
     model, running, seen = make(), threading.active_count(), []
     one = deferlp.solve(model, threads=1, presolve=False)
-    three = deferlp.solve(model, threads=3, presolve=False, callback=lambda step: seen.append(threading.active_count()))
+    three = deferlp.solve(
+        model, threads=3, presolve=False, callback=lambda step: seen.append(threading.active_count())
+    )
     assert (one.status, max(seen), threading.active_count()) == ("optimal", running + 2, running)
     assert np.array_equal(one.x, three.x)
 
