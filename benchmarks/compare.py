@@ -37,6 +37,7 @@ TOLERANCE = 1e-6
 VERDICTS = ("optimal", "infeasible", "unbounded")
 SUFFIXES = (".mps", ".mps.gz", ".lp", ".lp.gz")
 LOSSES_SHOWN = 12
+SHORTEST_LIMIT, LONGEST_PROFILED = 1.0, 10.0
 
 
 class Answer(NamedTuple):
@@ -101,21 +102,30 @@ def fault_in(reply: Reply, model: deferlp.Model, answer: Answer) -> str:
 
 
 def run_all(
-    name: str, model: deferlp.Model, answer: Answer | None, solvers: list[str], settings: Settings, runs: int
+    name: str,
+    model: deferlp.Model,
+    answer: Answer | None,
+    solvers: list[str],
+    settings: Settings,
+    runs: int,
+    patience: float,
 ) -> Row:
-    results, measured = {}, {}
+    results, measured, limits = {}, {}, settings
     for solver in solvers:
+        if US in measured:
+            limit = max(SHORTEST_LIMIT, patience * measured[US].reply.seconds)
+            limits = settings._replace(time_limit=min(settings.time_limit, limit))
         try:
-            measured[solver] = in_new_process(measure, solver, model, settings, runs)
+            measured[solver] = in_new_process(measure, solver, model, limits, runs)
         except (BrokenProcessPool, MemoryError, deferlp.InputError) as error:
             results[solver] = Run("crashed" if isinstance(error, BrokenProcessPool) else type(error).__name__)
     answer = answer or majority_answer(model, [reply for reply, _ in measured.values()])
     for solver, (reply, peak) in measured.items():
         results[solver] = Run(fault_in(reply, model, answer), reply.seconds, reply.iterations, peak)
     ours = results[US]
-    phases = (
-        {} if ours.fault else in_new_process(shares_by_phase, model, settings, ours.seconds < ENOUGH_SECONDS)
-    )
+    phases = {}
+    if not ours.fault and ours.seconds < LONGEST_PROFILED:
+        phases = in_new_process(shares_by_phase, model, settings, ours.seconds < ENOUGH_SECONDS)
     return Row(name, {solver: results[solver] for solver in solvers}, phases)
 
 
@@ -226,6 +236,9 @@ def command_line() -> argparse.ArgumentParser:
     parser.add_argument("--peers", type=names, default=list(PEERS), help=f"default: {','.join(PEERS)}")
     parser.add_argument("--only", type=names, help="names of problems, with commas between")
     parser.add_argument("--time-limit", type=float, default=60.0, help="seconds for each solve (default: 60)")
+    parser.add_argument(
+        "--patience", type=float, default=np.inf, help="stop a peer at this multiple of our time"
+    )
     parser.add_argument("--threads", type=int, help="for every solver (default: each one's own choice)")
     parser.add_argument("--runs", type=int, default=5, help="a quick solve counts as the best of these (5)")
     parser.add_argument("--profile", type=Path, metavar="PNG", help="where to draw the performance profile")
@@ -268,7 +281,17 @@ def main() -> None:
         except deferlp.InputError as error:
             print(f"Left out: {error}\n")
             continue
-        rows.append(run_all(name_of(path), model, answers.get(path.name), solvers, settings, arguments.runs))
+        rows.append(
+            run_all(
+                name_of(path),
+                model,
+                answers.get(path.name),
+                solvers,
+                settings,
+                arguments.runs,
+                arguments.patience,
+            )
+        )
     if not rows:
         sys.exit("no file could be read")
     print(report(rows, solvers), flush=True)

@@ -81,3 +81,11 @@ def test_the_generated_family_has_its_stated_size_and_optimum(script):
     bounds = np.column_stack([model.col_lower, model.col_upper])
     assert model.A.nnz == pytest.approx(1000, rel=0.1)
     assert linprog(model.c, A_eq=model.A, b_eq=model.row_lower, bounds=bounds).fun == pytest.approx(optimum)
+
+
+def test_the_floor_counts_each_step(script):
+    model = deferlp.read(ROOT / "examples" / "plan.mps")
+    result, work = script("floor").metered(model, 1)
+    assert result.objective == deferlp.solve(model).objective
+    assert work.operations > 0
+    assert work.bytes > 2 * 7 * 8 * result.iterations

@@ -1,0 +1,159 @@
+"""Times an iteration against its floor on this machine, and a solve on one thread against all.
+
+    python benchmarks/floor.py FOLDER [--only a,b]
+
+The floor is the bytes that an iteration must move, at the bandwidth of dot products, plus the operations of
+its factorisation, at dgemm's rate. Both rates are measured first, on all cores. The bytes are those of
+writing the factor, of reading it twice and A twice in each solve, of reading A three times more for the
+residuals and the assembly, and of writing and reading each direction and the point once.
+"""
+
+import argparse
+import statistics
+import time
+import warnings
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+from compare import chosen_files, name_of
+from measuring import markdown_table
+
+import deferlp
+from deferlp.fast import solver
+from deferlp.fast.blas import single_threaded_blas
+from deferlp.fast.interior import Embedding
+from deferlp.fast.machine import cores
+
+FLOAT, ENTRY = 8, 12
+"""Bytes of a number, and of a sparse matrix's entry."""
+STREAM, SQUARE = 2**25, 2000
+"""The lengths at which the rates are measured, far beyond any cache."""
+
+
+class Rates(NamedTuple):
+    bytes: float
+    operations: float
+
+
+class Work(NamedTuple):
+    """Of all the iterations of a solve."""
+
+    seconds: float = 0
+    bytes: float = 0
+    operations: float = 0
+
+
+def measure_rates(threads: int) -> Rates:
+    def best(job: Callable[[Any], object], arrays: list[Any]) -> float:
+        seconds = []
+        with ThreadPoolExecutor(threads) as pool:
+            for _ in range(4):
+                start = time.perf_counter()
+                list(pool.map(job, arrays))
+                seconds.append(time.perf_counter() - start)
+        return min(seconds)
+
+    with single_threaded_blas():
+        streaming = best(lambda pair: np.dot(*pair), [np.ones((2, STREAM)) for _ in range(threads)])
+        multiplying = best(
+            lambda three: np.matmul(*three), [np.ones((3, SQUARE, SQUARE)) for _ in range(threads)]
+        )
+    return Rates(threads * 2 * FLOAT * STREAM / streaming, threads * 2 * SQUARE**3 / multiplying)
+
+
+class Meter:
+    """Stands in for a frame, and adds each iteration to `steps`."""
+
+    def __init__(self, frame: Embedding, steps: list[Work]) -> None:
+        self.frame, self.steps = frame, steps
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.frame, name)
+
+    def newton_step(self) -> Any:
+        self.start, self.solves, self.directions = time.perf_counter(), 1, 3
+        return self.frame.newton_step()
+
+    def product_corrector(self, step: Any) -> Any:
+        self.solves, self.directions = self.solves + 1, self.directions + 2 * len(step) - 1
+        return self.frame.product_corrector(step)
+
+    def centrality_corrector(self, *arguments: Any) -> Any:
+        self.solves, self.directions = self.solves + 1, self.directions + 1
+        return self.frame.centrality_corrector(*arguments)
+
+    def move(self, *arguments: Any) -> None:
+        self.frame.move(*arguments)
+        seconds, frame = time.perf_counter() - self.start, self.frame
+        analysis, gram = frame.system.analysis, frame.system.gram
+        factor, matrix = FLOAT * analysis.nonzeros, ENTRY * len(frame.form.matrix.data)
+        vectors = 2 * (self.directions + 1) * frame.store.vectors[0].nbytes
+        dense = len(gram.rows) * gram.entries.size if len(gram.rows) else 0
+        moved = (1 + 2 * self.solves) * factor + (3 + 2 * self.solves) * matrix + vectors
+        self.steps.append(Work(seconds, moved, analysis.operations + dense))
+
+
+def metered(model: deferlp.Model, threads: int) -> tuple[deferlp.Result, Work]:
+    steps: list[Work] = []
+    options = solver.Options(threads=threads, wrap=cast(Any, lambda frame: Meter(frame, steps)))
+    return solver.solve(model, options), Work(*map(sum, zip(*steps, strict=True)))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("folder", type=Path)
+    parser.add_argument(
+        "--only", type=lambda text: text.split(","), help="names of problems, with commas between"
+    )
+    arguments = parser.parse_args()
+    warnings.simplefilter("ignore", deferlp.InputWarning)
+    threads, lines, ratios, gains = cores(), [], [], []
+    rates = measure_rates(threads)
+    for path in chosen_files(arguments.folder, arguments.only):
+        model = deferlp.read(path, relax=True)
+        (alone, _), (result, work) = metered(model, 1), metered(model, threads)
+        if not work.seconds:
+            continue
+        floor, gain = (
+            work.bytes / rates.bytes + work.operations / rates.operations,
+            alone.seconds / result.seconds,
+        )
+        ratios.append(work.seconds / floor)
+        gains += [gain] * (result.seconds > 1)
+        each = (f"{1e3 * seconds / result.iterations:.1f}" for seconds in (work.seconds, floor))
+        same = "yes" if np.array_equal(alone.x, result.x) else "NO"
+        lines.append(
+            [
+                name_of(path),
+                f"{result.seconds:.2f}",
+                result.iterations,
+                *each,
+                f"{ratios[-1]:.1f}",
+                f"{gain:.2f}",
+                same,
+            ]
+        )
+    heading = [
+        "Problem",
+        "Seconds",
+        "Iterations",
+        "Each, ms",
+        "Floor, ms",
+        "Ratio",
+        "Gain by threads",
+        "Same bits",
+    ]
+    print(markdown_table(heading, lines))
+    print(f"\n{threads} threads reach {rates.bytes / 1e9:.0f} GB/s and {rates.operations / 1e9:.0f} GFLOP/s.")
+    for what, values in (("ratio", ratios), ("gain, over solves of more than a second,", gains)):
+        if values:
+            print(f"The geometric mean of the {what} is {statistics.geometric_mean(values):.2f}.")
+
+
+if __name__ == "__main__":
+    main()
