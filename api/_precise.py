@@ -11,6 +11,7 @@ from deferlp.certificate.clock import Progress, Stage
 from deferlp.certificate.proof import Proof
 from deferlp.certificate.search import search
 from deferlp.fast import solver
+from deferlp.fast.machine import TooLarge
 from deferlp.fast.problem import Floats, Problem
 from deferlp.fast.simplex import Place
 from deferlp.model.lp import Model
@@ -29,7 +30,10 @@ def settled(model: Model, draft: solver.Draft, tolerance: float, deadline: float
             stages[str(progress.stage)] = None
 
     within, seconds = distance(model), max(0, min(deadline, draft.deadline) - time.perf_counter())
-    proof, places = search(model, within=within, start=draft.result, time_limit=seconds, callback=note)
+    try:
+        proof, places = search(model, within=within, start=draft.result, time_limit=seconds, callback=note)
+    except TooLarge:
+        proof, places = Proof(status=Status.NUMERICAL_TROUBLE), None
     result = replace(draft.result, status=proof.status, stages=tuple(stages), ray=None)
     if proof.status is Status.TIME_LIMIT and draft.deadline < deadline:
         return replace(result, status=Status.NUMERICAL_TROUBLE)

@@ -22,6 +22,7 @@ typedef double quad __attribute__((vector_size(32), aligned(8)));
 #define plus(a, b) ((a) + (b))
 #define minus(a, b) ((a) - (b))
 #define times(a, b) ((a) * (b))
+#define prefetch(p) __builtin_prefetch(p)
 #else
 typedef struct { double at[4]; } quad;
 static inline quad quad_of(double a, double b, double c, double d) { quad q = {{a, b, c, d}}; return q; }
@@ -32,6 +33,7 @@ static inline quad quad_of(double a, double b, double c, double d) { quad q = {{
 LANEWISE(plus, +=)
 LANEWISE(minus, -=)
 LANEWISE(times, *=)
+#define prefetch(p) ((void)(p))
 #endif
 
 #define spread(x) quad_of(x, x, x, x)

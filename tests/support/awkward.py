@@ -1,5 +1,7 @@
 """Seeded generators of small models on which float64 alone is apt to go wrong."""
 
+from fractions import Fraction
+
 import numpy as np
 import scipy.sparse as sp
 
@@ -86,16 +88,21 @@ def noise_row(rng):
     return Model(rng.integers(-5, 6, width), matrix, None, sides, -10, 10)
 
 
-def rescaled(model, rows=1.0, columns=1.0, costs=1.0):
-    """The same model in other units."""
-    matrix = model.A.toarray() * np.reshape(rows, (-1, 1)) * columns
-    bounds = (
-        model.row_lower * rows,
-        model.row_upper * rows,
-        model.col_lower / columns,
-        model.col_upper / columns,
+def rescaled(model, rows=0, columns=0, costs=0):
+    """A model of whole numbers in other units, given as powers of ten. It is exact, so its verdict stays."""
+
+    def times(values, powers):
+        def product(value, power):
+            return value if np.isinf(value) else Fraction(value) * Fraction(10) ** int(power)
+
+        return np.frompyfunc(product, 2, 1)(values, powers)
+
+    return Model(
+        times(model.c, columns + costs),
+        times(model.A.toarray(), np.reshape(rows, (-1, 1)) + columns),
+        *(times(bounds, rows) for bounds in (model.row_lower, model.row_upper)),
+        *(times(bounds, -columns) for bounds in (model.col_lower, model.col_upper)),
     )
-    return Model(model.c * columns * costs, matrix, *bounds)
 
 
 def any_verdict(rng):
@@ -113,14 +120,13 @@ def plain(rng):
 
 
 def tiny_units(rng):
-    """Powers of two round nothing, so the verdict stays clear."""
-    costs, amounts = 2.0 ** -(rng.integers(20, 41, 2) * [(1, 0), (0, 1), (1, 1)][rng.integers(3)])
-    return rescaled(plain(rng), amounts, 1 / amounts, costs * amounts)
+    costs, amounts = -rng.integers(6, 13, 2) * [(1, 0), (0, 1), (1, 1)][rng.integers(3)]
+    return rescaled(plain(rng), amounts, -amounts, costs + amounts)
 
 
 def mixed_units(rng):
     model = plain(rng)
-    return rescaled(model, *(2.0 ** rng.integers(-35, 36, size) for size in model.shape))
+    return rescaled(model, *(rng.integers(-11, 12, size) for size in model.shape))
 
 
 def tiny_demands(rng):

@@ -22,6 +22,7 @@ cdef extern from "machine.h" nogil:
     quad minus(quad, quad)
     quad times(quad, quad)
     double lane(quad, int)
+    void prefetch(const void *)
     void give_way()
     int add_to_flag(int *, int)
     int read_flag(int *)
@@ -30,6 +31,7 @@ cdef extern from "machine.h" nogil:
 
 cdef enum:
     NONE = -1
+    LINE = 64  # bytes that a prefetch brings
     PADDING = 8  # Vector loads may pass the end of an array by this much; those lanes are discarded.
 
 
@@ -59,6 +61,14 @@ cdef struct Storage:
     int64_t *updates_start  # by the panel that they update
     double *pivots
     double *inverse_pivots
+
+
+cdef inline void fetch(const void *first, int64_t size) noexcept nogil:
+    """Panels are too short for the processor to see where the next one is."""
+    cdef int64_t offset = 0
+    while offset < size:
+        prefetch(<const char *> first + offset)
+        offset += LINE
 
 
 include "structure.pxi"

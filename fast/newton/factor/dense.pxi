@@ -145,6 +145,12 @@ cdef inline void scatter_product(
     cdef int64_t i, j
     for j in range(columns):
         column = product.target + product.targets[j] * product.target_stride
-        for i in range(max(0, j - row), rows):
-            column[targets[i]] += block[i]
+        i = max(0, j - row)
+        while i < rows:
+            if i + 4 <= rows and targets[i + 3] == targets[i] + 3:
+                store(column + targets[i], plus(load(column + targets[i]), load(block + i)))
+                i += 4
+            else:
+                column[targets[i]] += block[i]
+                i += 1
         block += rows

@@ -2,6 +2,7 @@
 # waiting for any source that is unfinished. So no bit of the result depends on the threads.
 
 cdef enum:
+    FETCHED_ROWS = 32  # of the next update
     GROUP = 4  # columns that are eliminated one by one, between block updates
 
 
@@ -53,6 +54,9 @@ cdef int compute_panels "deferlp_compute_panels"(
         if storage.updates_start[s] < storage.updates_start[s + 1]:
             place_rows(panel, space.place)
         for u in range(storage.updates_start[s], storage.updates_start[s + 1]):
+            if u + 2 < storage.updates_start[storage.panel_count]:
+                prefetch(&storage.panels[storage.updates[u + 2].source])
+                fetch_update(&storage.panels[storage.updates[u + 1].source], &storage.updates[u + 1])
             source = &storage.panels[storage.updates[u].source]
             while read_flag(&source.finished) != job.number:
                 if read_flag(&job.abandoned):
@@ -62,6 +66,13 @@ cdef int compute_panels "deferlp_compute_panels"(
         eliminate_panel(storage, panel, job, space)
         write_flag(&panel.finished, job.number)
     return True
+
+
+cdef inline void fetch_update(const Panel *source, const Update *update) noexcept nogil:
+    cdef int64_t k, count = min(source.height - update.start, <int> FETCHED_ROWS)
+    fetch(source.rows + update.start, sizeof(int) * count)
+    for k in range(source.width if source.width < BLAS_DEPTH else 0):
+        fetch(source.values + k * source.height + update.start, sizeof(double) * count)
 
 
 cdef inline void load_matrix(Panel *panel, const Job *job) noexcept nogil:

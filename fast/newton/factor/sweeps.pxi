@@ -1,5 +1,10 @@
 # A solve's order of work: the parts side by side, and the large panels above them each in pieces.
 
+cdef enum:
+    AHEAD = 2  # The panel so many ahead is fetched, up to so many bytes.
+    MOST_FETCHED = 8192
+
+
 cdef struct Sweep:
     const Storage *storage
     const Parts *parts
@@ -81,6 +86,10 @@ cdef inline void sweep_range(const Sweep *task, int low, int high, int sides, do
     cdef const Panel *panel
     cdef int64_t at, end
     for at in range(low, high):
+        if at + AHEAD < high:
+            panel = &task.storage.panels[sequence[at + AHEAD if task.is_forward else low + high - 1 - at - AHEAD]]
+            fetch(panel.values, min(sizeof(double) * panel.height * panel.width, <size_t> MOST_FETCHED))
+            fetch(panel.targets if task.is_forward else panel.rows, sizeof(int) * panel.height)
         panel = &task.storage.panels[sequence[at if task.is_forward else low + high - 1 - at]]
         end = panel.width if is_top and pieces_of(panel) else panel.height
         if task.is_forward:
