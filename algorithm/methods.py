@@ -70,7 +70,7 @@ class Method:
 
 
 METHODS = {
-    "corrected": Method("second_order", Neighbourhood.n_inf_minus("1/20"), alpha=None, correctors=None),
+    "corrected": Method("linear_corrector", Neighbourhood.n_inf_minus("1/20"), alpha=None, correctors=None),
     "n2a": Method("second_order", Neighbourhood.n2("3/4")),
     "n2b": Method("second_order", Neighbourhood.n2("3/4"), alpha=None),
     "sn": Method("second_order", Neighbourhood.n_inf_minus("1/5")),

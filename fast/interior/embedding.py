@@ -20,7 +20,7 @@ from deferlp.fast.interior import dependence
 from deferlp.fast.interior.flat_rays import contradictory_columns, contradictory_rows
 from deferlp.fast.interior.search import Search
 from deferlp.fast.interior.start import central_start
-from deferlp.fast.newton import NewtonSystem, narrowed
+from deferlp.fast.newton import NewtonSystem
 from deferlp.fast.prepare import StandardForm
 from deferlp.fast.problem import Floats
 from deferlp.fast.verdict import Evidence, Point
@@ -71,7 +71,13 @@ class Embedding:
         self.p, self.q, self.x, self.y = self.parts(POINT)
         self.directions = pairs.Directions(self.equations)
         rhs, solution = np.empty((2, width + height, 3))
-        self.blocks = {1: (narrowed(rhs), narrowed(solution)), 3: (rhs, solution)}
+        narrow = blocks_in(rhs, width + height, 1) + blocks_in(solution, width + height, 1)
+        self.blocks = {1: (narrow.pop(), narrow.pop()), 3: (rhs, solution)}
+        # Refinement works in the rest of these, or in the directions that Newton's are about to replace.
+        self.spare = {
+            1: narrow,
+            3: blocks_in(self.store.vectors[TAU_COLUMN : CENTRALITY + 1], width + height, 3),
+        }
         self.loosest, self.unchecked_below = (
             (LOOSEST_WHEN_LARGE, 1.0) if width + height >= LARGE else (LOOSEST, SURE)
         )
@@ -146,7 +152,7 @@ class Embedding:
         self.equations.weigh(of_terms, ACCURACY, ROUNDING, self.softness, self.weights)
         self.system.factorise(self.equations.diagonal, self.softness)
         self.directions.aim_newton((TAU_COLUMN, AFFINE, CENTRING), self.blocks[3][0])
-        if not self.solve(3, checked=True):
+        if not self.solve(3, checked=True, spare=self.spare[3]):
             self.count_failure()
         self.checks_correctors = not self.system.first_error <= self.unchecked_below
         return AFFINE, CENTRING
@@ -162,21 +168,21 @@ class Embedding:
     def product_corrector(self, step: Polynomial[int]) -> Polynomial[int]:
         rows = tuple(CORRECTION[: 2 * len(step) - 1])
         self.directions.aim_products(step, rows, self.blocks[len(rows)][0])
-        self.solve(len(rows), checked=self.checks_correctors)
+        self.solve(len(rows), checked=self.checks_correctors, spare=self.spare[1] if len(rows) == 1 else ())
         return rows
 
     def centrality_corrector(
         self, step: Polynomial[int], alpha: float, sigma: float, low: float, high: float
     ) -> int:
         self.directions.aim_box(step, alpha, sigma, low, high, CENTRALITY, self.blocks[1][0])
-        self.solve(1, checked=self.checks_correctors)
+        self.solve(1, checked=self.checks_correctors, spare=self.spare[1])
         return CENTRALITY
 
-    def solve(self, lanes: int, *, checked: bool) -> bool:
+    def solve(self, lanes: int, *, checked: bool, spare: Sequence[Floats]) -> bool:
         """Complete the directions that were last aimed at. False if they are known to be inaccurate."""
         (rhs, solution), is_accurate = self.blocks[lanes], True
         if checked:
-            is_accurate = self.system.solve(rhs, self.weights, solution)
+            is_accurate = self.system.solve(rhs, self.weights, solution, spare)
         else:
             self.system.solve_regularised(rhs, solution)
         self.directions.recover(solution)
@@ -209,3 +215,9 @@ class Embedding:
     def move(self, step: Polynomial[int], alpha: float, sigma: float) -> None:
         pairs.move(self.store, step, alpha, sigma)
         self.update()
+
+
+def blocks_in(memory: Floats, height: int, lanes: int) -> list[Floats]:
+    """As many blocks of right-hand sides as fit in a contiguous array."""
+    count = memory.size // (height * lanes) if height else 1
+    return list(memory.reshape(-1)[: count * height * lanes].reshape(count, height, lanes))

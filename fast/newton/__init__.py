@@ -1,6 +1,6 @@
 """Solving Newton systems: formulation, assembly, ordering, factor, regularisation and refinement."""
 
 from deferlp.fast.newton.formulation import choose_elimination
-from deferlp.fast.newton.system import PROJECTION_DELTA, NewtonSystem, narrowed
+from deferlp.fast.newton.system import PROJECTION_DELTA, NewtonSystem
 
-__all__ = ["PROJECTION_DELTA", "NewtonSystem", "choose_elimination", "narrowed"]
+__all__ = ["PROJECTION_DELTA", "NewtonSystem", "choose_elimination"]

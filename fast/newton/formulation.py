@@ -56,17 +56,23 @@ def handicap(kept: Indices) -> float:
 def choose_elimination(matrix: Columns, watch: Watch, threads: int = 1) -> Elimination:
     contest = Contest(matrix, watch)
     for longest in candidate_lengths(matrix, contest.lengths):
-        contest.enter(longest, contest.loses_to_any)
+        if not contest.is_over:
+            contest.enter(longest, contest.loses_to_any)
     assert contest.best is not None
     return contest.best._replace(analysis=contest.best.analysis.improved(watch, threads))
 
 
 class Contest:
-    """Keeps the cheapest choice. The augmented system enters once the others are known to be dear."""
+    """Keeps the cheapest choice. The augmented system enters once the others are known to be dear.
+
+    Eliminating more columns only constrains the order further. So once a choice loses by more than keeping
+    must save, the later ones are not tried.
+    """
 
     def __init__(self, matrix: Columns, watch: Watch) -> None:
         self.matrix, self.watch, self.lengths = matrix, watch, np.diff(matrix.indptr)
         self.best: Elimination | None = None
+        self.is_over = False
         self.augmented_from = float(AUGMENTED_FROM * len(matrix.data))
 
     def enter(self, longest: int, loses: Callable[[float], bool]) -> None:
@@ -79,6 +85,7 @@ class Contest:
         if cost > self.augmented_from and not self.loses(cost):
             self.augmented_from = math.inf
             self.enter(2, self.loses)
+        self.is_over = self.loses(cost / KEEPING_MUST_SAVE)
         return self.loses(cost)
 
 

@@ -8,6 +8,7 @@ Refinement then answers to the system as it stands here.
 """
 
 import sys
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -53,7 +54,7 @@ class NewtonSystem:
         signs = np.where(analysis.order < matrix.height, 1.0, -1.0)
         self.factor = Factor(analysis, reduction.indptr, reduction.take_indices(), signs, team)
         wide = np.empty((self.factor.room, 4))
-        self.reduced = {1: narrowed(wide), 3: wide}
+        self.reduced = {1: wide.reshape(4, self.factor.room, 1)[0], 3: wide}
         self.regularisation = Regularisation(has_kept_columns=len(kept) > 0)
         self.first_error = 0.0
         """The weighted error that the last checked solve had before refinement."""
@@ -81,12 +82,15 @@ class NewtonSystem:
         self.solve_regularised(rhs, solution)
         return solution[:, 0]
 
-    def solve(self, rhs: Floats, weights: Floats, solution: Floats) -> bool:
-        """Refine until no weighted residual exceeds 1, and say whether that was reached. `rhs` is spent."""
+    def solve(self, rhs: Floats, weights: Floats, solution: Floats, spare: Sequence[Floats] = ()) -> bool:
+        """Refine until no weighted residual exceeds 1, and say whether that was reached.
+
+        `rhs` is spent, and so are any `spare` blocks of its shape, which save refinement from making its own.
+        """
         errors = self.solve_regularised(rhs, solution, weights, rhs)
         self.regularisation.observe(*errors)
         self.first_error = max(errors)
-        return self.first_error <= 1 or self.refine(rhs, weights, solution) <= 1
+        return self.first_error <= 1 or self.refine(rhs, weights, solution, list(spare)) <= 1
 
     def solve_regularised(
         self, rhs: Floats, solution: Floats, weights: Floats | None = None, rest: Floats | None = None
@@ -97,7 +101,7 @@ class NewtonSystem:
         self.factor.solve(reduced)
         return self.reduction.expand(self.diagonal, weights, reduced, rhs, solution, rest)
 
-    def refine(self, left: Floats, weights: Floats, solution: Floats) -> float:
+    def refine(self, left: Floats, weights: Floats, solution: Floats, spare: list[Floats]) -> float:
         """Correct the solution by generalised conjugate residuals, and return the error that is `left`.
 
         If the error will not fall, the system may have no solution, and the regularised one is left as it is.
@@ -111,7 +115,7 @@ class NewtonSystem:
 
         while True:
             self.watch()
-            step, image = np.empty((2, *left.shape))
+            step, image = (spare.pop() if spare else np.empty_like(left) for _ in range(2))
             plain = max(self.solve_regularised(left, step, weights, image))
             if plain <= 1:
                 add_lanes(team, solution, [1.0] * lanes, step, weights)
@@ -136,8 +140,3 @@ class NewtonSystem:
             for step, _, _, lengths in history:
                 add_lanes(team, solution, lengths, step, weights)
         return error
-
-
-def narrowed(block: Floats) -> Floats:
-    """A block of one lane, in the memory of a wider one."""
-    return block.reshape(-1, 1)[: len(block)]

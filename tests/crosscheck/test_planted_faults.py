@@ -28,9 +28,9 @@ def dropped_second_order_term(real, frame, step):
     return correction
 
 
-def solve_in_float32(real, system, rhs, weights, solution):
+def solve_in_float32(real, system, rhs, weights, solution, spare):
     rhs[:] = rhs.astype(np.float32)
-    is_accurate = real(system, rhs, weights, solution)
+    is_accurate = real(system, rhs, weights, solution, spare)
     solution[:] = solution.astype(np.float32)
     return is_accurate
 
