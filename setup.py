@@ -16,6 +16,8 @@ FOLDERS = {"deferlp": "api"} | {
 FLAGS = (
     [] if sys.platform == "win32" else ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-fno-wrapv"]
 )
+# Cython's memoryviews are most of each kernel's code. Here they are compiled once.
+SHARED = "deferlp.model._memoryviews"
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,
@@ -61,7 +63,8 @@ if __name__ == "__main__":
         package_data={"": ["py.typed", "*.pyi"]},
         include_package_data=False,
         ext_modules=cythonize(
-            extensions(),
+            [*extensions(), Extension(SHARED, [], extra_compile_args=FLAGS)],
+            shared_utility_qualified_name=SHARED,
             include_path=[declarations()],
             build_dir="build/cython",
             compiler_directives=DIRECTIVES,

@@ -14,7 +14,7 @@ from deferlp.certificate.rationals import as_fraction, short_decimal
 from deferlp.model.result import Result, Status
 
 _NOTABLE_ERROR = Fraction(1, 10**6)
-"""Of an objective, relative to 1 + its size. A smaller one is what a float64 solve promises."""
+"""Of an objective, relative to its size and its unit. A smaller one is what a float64 solve promises."""
 _SLIGHT = Fraction(1, 10**8)
 """A relative change of the data that a float64 solve, at its default tolerance, does not notice."""
 _ROUNDING_EXPONENT = -15
@@ -70,12 +70,20 @@ def _disagreement(checker: Checker, proof: Proof, result: Result) -> str | None:
     if proof.objective is None or not math.isfinite(claimed := float(result.objective)):
         return None
     error = abs(Fraction(claimed) - proof.objective)
-    if error <= _NOTABLE_ERROR * (1 + abs(proof.objective)):
+    excess = error / _NOTABLE_ERROR - abs(proof.objective)
+    if excess <= 0 or excess <= _unit(checker):
         return None
     return (
         f"The floating-point solve gave the objective {claimed:.12g}, but the optimum{_distance(proof)} is "
         f"{short_decimal(proof.objective, 12)}: they differ by {short_decimal(error, 3)}."
     )
+
+
+def _unit(checker: Checker) -> Fraction:
+    """1, or less where the costs or the amounts are small."""
+    sides = checker.rows.lower, checker.rows.upper, checker.columns.lower, checker.columns.upper
+    amount = max((abs(bound) for side in sides for bound in side if bound), default=mpq(1))
+    return min(Fraction(1), as_fraction(amount * max(map(abs, checker.c), default=mpq(0))))
 
 
 def _verdict(checker: Checker, proof: Proof) -> str:

@@ -1,5 +1,6 @@
 import os
 import re
+from dataclasses import replace
 from fractions import Fraction
 from itertools import chain
 from pathlib import Path
@@ -215,3 +216,10 @@ def test_netlib_optima_equal_the_published_rationals(answer):
 @each_problem("infeasible")
 def test_the_infeasible_set(answer):
     assert certify(read(answer["path"], relax=True)).status == Status.INFEASIBLE
+
+
+def test_a_wrong_objective_is_remarked_on_in_tiny_units_too():
+    model = Model([1e-9], [[1]], 2)
+    start = solve(model)
+    assert certify(model, start=start).disagreement is None
+    assert "differ by 1e-9" in certify(model, start=replace(start, objective=3e-9)).disagreement

@@ -9,6 +9,7 @@ from deferlp.crosscheck.findings import Check
 from deferlp.crosscheck.suite import check
 from deferlp.fast.interior.embedding import Embedding
 from deferlp.fast.newton.system import NewtonSystem
+from deferlp.fast.verdict.judge import Judge
 
 
 def scale(frame, direction, factor):
@@ -83,9 +84,12 @@ def boundary_too_near(real, frame, step, sigma):
     return 0.999 * real(frame, step, sigma)
 
 
-def stops_early(real, frame):
-    errors = real(frame)
-    return errors._replace(primal=errors.primal / 1e6, dual=errors.dual / 1e6, gap=errors.gap / 1e6)
+def stops_early(real, *arguments):
+    """Doubts alone would catch it, so they are silenced too."""
+    found = real(*arguments)._replace(doubt=0)
+    errors = getattr(found, "residuals", found)
+    errors = errors._replace(primal=errors.primal / 1e6, dual=errors.dual / 1e6, gap=errors.gap / 1e6)
+    return found._replace(residuals=errors) if hasattr(found, "residuals") else errors
 
 
 STEP_CHECKS = set(Check) - {Check.ANSWER}
@@ -106,7 +110,13 @@ FAULTS = [
     (weight_halved, [Embedding.combine], "mehrotra", Check.NEXT_POINT, {Check.GAP, *DIRECTIONS}),
     (step_falls_short, [Embedding.move], "n2a", Check.GAP, {Check.CHOICE, *DIRECTIONS}),
     (boundary_too_near, [Embedding.boundary], "mehrotra", Check.CHOICE, DIRECTIONS),
-    (stops_early, [Embedding.estimate, Embedding.measure], "mehrotra", Check.ANSWER, STEP_CHECKS),
+    (
+        stops_early,
+        [Embedding.estimate, Embedding.measure, Judge.point],
+        "mehrotra",
+        Check.ANSWER,
+        STEP_CHECKS,
+    ),
 ]
 
 

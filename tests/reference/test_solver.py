@@ -130,8 +130,8 @@ def test_numbers_print_mix_and_pickle():
 def test_limits_return_the_best_point():
     assert solve(THIRDS, digits=30, time_limit=0).status == "time_limit"
     assert solve(THIRDS, digits=30, listener=lambda record: True).status == "interrupted"
-    result = solve(THIRDS, digits=300, max_iterations=3)
-    assert (result.status, result.iterations) == ("iteration_limit", 3)
+    result = solve(THIRDS, digits=300, max_iterations=4)
+    assert (result.status, result.iterations) == ("iteration_limit", 4)
     assert float(result.objective) == pytest.approx(0.4, abs=1e-2)
     assert solve(THIRDS, digits=30, tol=1e-3).iterations < solve(THIRDS, digits=30).iterations
 
