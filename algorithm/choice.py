@@ -1,6 +1,7 @@
 """Step 3: choose σ and α, after the solves, to leave the smallest gap."""
 
 from fractions import Fraction
+from functools import cache
 from typing import Generic
 
 from deferlp.algorithm.correctors import Correctors
@@ -22,11 +23,13 @@ TO_THE_BOUNDARY = Fraction(995, 1000)
 """The share of the longest positive step that Mehrotra's rule takes."""
 
 
+@cache
 def slack(bits: int) -> Fraction:
     """A search shrinks the radius by this share, so that rounding cannot push its point outside."""
     return Fraction(1, 2 ** (bits // 2))
 
 
+@cache
 def least_ratio(bits: int) -> Fraction:
     """No step leaves less of μ than this. Cancellation in the new point then stays below the slack."""
     return Fraction(1, 2 ** (bits // 3))

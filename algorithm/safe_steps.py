@@ -1,6 +1,7 @@
 """First-order steps that provably stay in a neighbourhood. They carry the bounds on the iterations."""
 
 from fractions import Fraction
+from functools import lru_cache
 from math import isqrt
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ class SafeStep(NamedTuple):
         return 1 - self.alpha + self.alpha * self.sigma
 
 
+@lru_cache
 def safe_step(neighbourhood: Neighbourhood, pairs: int) -> SafeStep | None:
     """The proved step from any point of the neighbourhood, or None for N_J, where none is proved."""
     radius = neighbourhood.radius

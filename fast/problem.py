@@ -57,12 +57,14 @@ class Problem:
     @property
     def bound_sizes(self) -> Floats:
         """The magnitudes of the bounds, less those that are zero or infinite."""
-        sizes = np.abs(np.concatenate([self.row_lower, self.row_upper, self.col_lower, self.col_upper]))
-        return np.extract((sizes > 0) & (sizes < np.inf), sizes)
+        sizes: Floats = np.abs(
+            np.concatenate([self.row_lower, self.row_upper, self.col_lower, self.col_upper])
+        )
+        return sizes.compress((sizes > 0) & (sizes < np.inf))
 
     @property
     def cost_sizes(self) -> Floats:
-        return np.extract(self.cost, np.abs(self.cost))
+        return np.abs(self.cost).compress(self.cost != 0)
 
     def without_objective(self) -> "Problem":
         return replace(self, cost=np.zeros_like(self.cost), offset=0.0)

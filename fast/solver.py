@@ -11,7 +11,7 @@ from deferlp.fast.interior import Options, Outcome, conclusive
 from deferlp.fast.prepare import Units, own_units
 from deferlp.fast.problem import Problem
 from deferlp.fast.verdict import Judge
-from deferlp.model.lp import Model, find_crossing
+from deferlp.model.lp import Crossing, Model, find_crossing
 from deferlp.model.result import Residuals, Result, Status
 
 __all__ = ["Draft", "Options", "draft", "residuals_of", "solve"]
@@ -41,7 +41,7 @@ def draft(model: Model, options: Options, done: int = 0) -> Draft:
     with single_threaded_blas(), np.errstate(all="ignore"):
         units = own_units(Problem.of(model))
         judge = Judge(units.problem, options.tolerance)
-        if find_crossing(model):
+        if crossing := find_crossing(model):
             outcome = Outcome(Status.INFEASIBLE, judge.origin())
         else:
             outcome = conclusive(judge, options, model.sign * units.objective, limits, done)
@@ -54,7 +54,7 @@ def draft(model: Model, options: Options, done: int = 0) -> Draft:
             outcome = at_vertex(judge, outcome, options, min(limits.deadline, budget))
             if outcome.status is Status.TIME_LIMIT and budget < limits.deadline:
                 outcome = outcome._replace(status=Status.NUMERICAL_TROUBLE)
-        return Draft(result_of(model, units, outcome, start), is_settled(outcome), budget)
+        return Draft(result_of(model, units, outcome, crossing, start), is_settled(outcome), budget)
 
 
 def is_settled(outcome: Outcome) -> bool:
@@ -91,8 +91,10 @@ def residuals_of(model: Model, result: Result) -> Residuals:
         return judge.point(result.x, model.sign * result.row_duals).residuals
 
 
-def result_of(model: Model, units: Units, outcome: Outcome, start: float) -> Result:
-    point, ray, crossing = outcome.point, outcome.ray, find_crossing(model)
+def result_of(
+    model: Model, units: Units, outcome: Outcome, crossing: Crossing | None, start: float
+) -> Result:
+    point, ray = outcome.point, outcome.ray
     if ray is not None:
         ray = ray * (units.row_duals if outcome.status is Status.INFEASIBLE else units.x)
         ray /= np.abs(ray).max()

@@ -49,7 +49,7 @@ def without_small_lines(problem: Problem) -> Units:
     a = problem.matrix
     height, width = a.shape
     of_rows, of_columns = problem.columns.multiply(np.ones(width), np.ones(height))
-    if not (is_small(of_rows[:, 1]).any() or is_small(of_columns[:, 1]).any()):
+    if not is_small(np.concatenate([of_rows[:, 1], of_columns[:, 1]])).any():
         return Units(problem)
     sides = np.abs([problem.row_lower, problem.row_upper])
     rows = magnifiers(of_rows[:, 1], sides.max(axis=0, where=sides < np.inf, initial=0))

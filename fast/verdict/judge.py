@@ -1,6 +1,7 @@
 """Measures points and rays on the user's own problem: unscaled, and row by row."""
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -72,15 +73,16 @@ class Ray(NamedTuple):
 class Judge:
     def __init__(self, problem: Problem, tolerance: float) -> None:
         self.problem, self.tolerance, self.matrix = problem, tolerance, problem.columns
-        costs, bounds = problem.cost_sizes, problem.bound_sizes
-        largest_entry = max(problem.matrix.data.max(initial=1), -problem.matrix.data.min(initial=0))
-        self.has_objective = len(costs) > 0
-        self.near_zero = (
-            NEAR_ZERO * costs.min(initial=np.inf) * (bounds.min() if len(bounds) else 1) / largest_entry
-        )
+        self.has_objective = bool(problem.cost.any())
         self.clean_residual = (
             CLEAN * max(1, tolerance / USUAL_TOLERANCE) if problem.matrix.nnz <= SMALL else np.inf
         )
+
+    @cached_property
+    def near_zero(self) -> float:
+        costs, bounds, entries = self.problem.cost_sizes, self.problem.bound_sizes, self.problem.matrix.data
+        least = costs.min(initial=np.inf) * (bounds.min() if len(bounds) else 1)
+        return float(NEAR_ZERO * least / max(entries.max(initial=1), -entries.min(initial=0)))
 
     def with_signs(self, y: Floats) -> Floats:
         """Without the multipliers that lean on an infinite bound."""
@@ -115,7 +117,7 @@ class Judge:
             rows, *sides, z, z_sizes, problem.cost, problem.col_lower, problem.col_upper, ROUNDING
         )
         doubt = max(
-            uncertainty / (OBJECTIVE_TOLERANCES * self.tolerance * scale),
+            uncertainty / OBJECTIVE_TOLERANCES / self.tolerance / (scale or math.ulp(0)),
             max(residuals.primal, residuals.dual * self.has_objective) / self.clean_residual,
             hidden / (HIDDEN_TOLERANCES * max(self.tolerance, USUAL_TOLERANCE)),
         )

@@ -47,7 +47,9 @@ cdef inline const char* after_comment(const char* at, bint allows_slash) noexcep
         return end + 2 if end else <const char*>strchr(at, 0)
     if at[0] != c"\\":
         return at
-    end = strchr(at + 1, c"\\") if at[1] == c"*" else NULL
+    end = NULL
+    if at[1] == c"*":
+        end = strchr(at + 1, c"\\")
     if end and end - at > 2 and end[-1] == c"*":
         at = end
     while at[0] and at[0] != c"\n":

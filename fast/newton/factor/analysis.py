@@ -58,12 +58,15 @@ class Analysis:
         indptr, indices = self.untried
         best = replace(self, untried=None)
         price = costs.DISSECTION_PER_VERTEX * len(self.order) + costs.DISSECTION_PER_ENTRY * len(indices)
+        price += costs.DISSECTION_CALL
         unavoidable = costs.least_for(len(indices) / 2, 0)
 
         def is_wanted(seed: int) -> bool:
             saving = costs.DISSECTION_SAVINGS[seed - 1] * (best.iteration_cost - unavoidable)
             return saving * costs.FACTORISATIONS > price and can_dissect()
 
+        if not is_wanted(1):
+            return best
         seeds, begun = range(1, len(costs.DISSECTION_SAVINGS) + 1), {}
         with ExitStack() as processes:
             for seed in takewhile(is_wanted, seeds):
