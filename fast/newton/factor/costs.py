@@ -35,7 +35,7 @@ ITERATION = Prices(*(f + SOLVES_PER_FACTORISATION * s for f, s in zip(FACTORISE,
 
 # Nested dissection: its cost, and the share of the iterations' cost that each further seed may save.
 DISSECTION_CALL = 1e6
-DISSECTION_PER_VERTEX = 3000
+DISSECTION_PER_VERTEX = 3e3
 DISSECTION_PER_ENTRY = 200
 DISSECTION_SAVINGS = (0.2, 0.02)
 # The most by which it may be hoped to shrink a greedy factor, and a further seed the first one's.
