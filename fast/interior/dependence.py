@@ -49,8 +49,10 @@ class Dependence(NamedTuple):
         )
 
 
-def of_rows(form: StandardForm, system: NewtonSystem) -> Dependence:
-    """The system must hold its unweighted factor, as it does after the start."""
+def of_rows(form: StandardForm, system: NewtonSystem, projected: Floats) -> Dependence:
+    """Goes on from the start, which leaves the unweighted factor and has projected an arbitrary vector."""
+    if np.abs(projected).max(initial=0) < NOTHING_LEFT:
+        return Dependence()
     height, width = form.matrix.height, form.matrix.width
 
     def image(y: Floats) -> Floats:
@@ -59,11 +61,13 @@ def of_rows(form: StandardForm, system: NewtonSystem) -> Dependence:
     def preimage(sides: Floats) -> Floats:
         return system.project(sides, np.zeros(height))[width:]
 
-    return remainder(arbitrary(height), image, preimage, height)
+    return remainder(projected, image, preimage, height)
 
 
 def of_loose_columns(form: StandardForm, system: NewtonSystem) -> Dependence:
     height, width = form.matrix.height, form.matrix.width
+    if width - len(form.lower) < 2 and form.lower.min(initial=0) >= 0:
+        return Dependence()
     loose = np.ones(width, bool)
     loose[: len(form.lower)] = form.lower * np.abs(form.col_scale[: len(form.lower)]) <= -FAR_BOUND
     loose[: len(form.upper)] &= form.upper * form.col_scale[: len(form.upper)] >= FAR_BOUND

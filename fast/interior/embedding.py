@@ -19,7 +19,7 @@ from deferlp.fast.interior import _pairs as pairs
 from deferlp.fast.interior import dependence
 from deferlp.fast.interior.flat_rays import contradictory_columns, contradictory_rows
 from deferlp.fast.interior.search import Search
-from deferlp.fast.interior.start import central_start
+from deferlp.fast.interior.start import central_start, least_squares
 from deferlp.fast.newton import NewtonSystem
 from deferlp.fast.prepare import StandardForm
 from deferlp.fast.problem import Floats
@@ -84,8 +84,9 @@ class Embedding:
         self.softness, self.weights = np.empty((2, width + height))
         self.milestones: tuple[float, ...] = (math.inf,) * 3
         self.failed_steps = 0
-        self.store.vectors[POINT] = central_start(form, system)
-        rows, columns = dependence.of_rows(form, system), dependence.of_loose_columns(form, system)
+        x, y, z, projected = least_squares(form, system, dependence.arbitrary(height))
+        self.store.vectors[POINT] = central_start(form, x, y, z)
+        rows, columns = dependence.of_rows(form, system, projected), dependence.of_loose_columns(form, system)
         self.is_ill_conditioned = (
             rows.is_near or columns.is_near or evidence.prepared.presolved.saw_near_twins
         )

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from deferlp.fast.newton import NewtonSystem
+from deferlp.fast.newton import PROJECTION_DELTA, NewtonSystem
 from deferlp.fast.prepare import StandardForm
 from deferlp.fast.problem import FAR_BOUND, Floats
 
@@ -18,9 +18,8 @@ LEAST_DUAL_SHARE = 1e-3
 """Of the costs. Where they lie in the row space, the reduced costs are noise and give no scale."""
 
 
-def central_start(form: StandardForm, system: NewtonSystem) -> Floats:
+def central_start(form: StandardForm, x: Floats, y: Floats, z: Floats) -> Floats:
     """The least-squares point, made positive and with equal products, as [p, τ | q, κ | x | y]."""
-    x, y, z = least_squares(form, system)
     lower, upper = len(form.lower), len(form.upper)
     if lower == 0:
         return np.concatenate([[1.0, 1.0], x, y])
@@ -35,8 +34,11 @@ def central_start(form: StandardForm, system: NewtonSystem) -> Floats:
     return np.concatenate([p, [1.0], mean / p, [mean], x, y])
 
 
-def least_squares(form: StandardForm, system: NewtonSystem) -> tuple[Floats, Floats, Floats]:
-    """The x with Ax = b that is nearest to the smallest x within bounds, and the y with the least c − Aᵀy."""
+def least_squares(form: StandardForm, system: NewtonSystem, probe: Floats) -> tuple[Floats, ...]:
+    """The x with Ax = b that is nearest to the smallest x within bounds, and the y with the least c − Aᵀy.
+
+    After those two come c − Aᵀy, and from the spare lane the projection of `probe` on the null space of Aᵀ.
+    """
     width, height = form.matrix.width, form.matrix.height
     lower, upper = len(form.lower), len(form.upper)
     smallest = np.zeros(width)
@@ -45,9 +47,10 @@ def least_squares(form: StandardForm, system: NewtonSystem) -> tuple[Floats, Flo
 
     rhs, solution = np.zeros((2, width + height, 3))
     rhs[:width, 0], rhs[width:, 0], rhs[:width, 1] = -smallest, form.rhs, form.cost
+    rhs[width:, 2] = PROJECTION_DELTA * probe
     system.factorise_unweighted(np.ones(width))
     system.solve_regularised(rhs, solution)
-    return solution[:width, 0], solution[width:, 1], -solution[:width, 1]
+    return solution[:width, 0], solution[width:, 1], -solution[:width, 1], solution[width:, 2].copy()
 
 
 def mean_size(values: Floats) -> float:

@@ -48,6 +48,8 @@ def own_units(problem: Problem) -> Units:
 def without_small_lines(problem: Problem) -> Units:
     a = problem.matrix
     height, width = a.shape
+    if np.abs(a.data).min(initial=1) >= SMALL:
+        return Units(problem)
     of_rows, of_columns = problem.columns.multiply(np.ones(width), np.ones(height))
     if not is_small(np.concatenate([of_rows[:, 1], of_columns[:, 1]])).any():
         return Units(problem)
