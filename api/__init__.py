@@ -51,6 +51,9 @@ _LOADED_ON_USE = {
     "certify": "certificate.search",
     "describe_conflict": "certificate.conflict",
     "verify": "certificate.checker",
+    "Workspace": "_workspace",
+    "ranges": "_explain",
+    "find_conflict": "_explain",
 }
 
 if not TYPE_CHECKING:
