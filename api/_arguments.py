@@ -4,7 +4,10 @@ import math
 import operator
 from typing import Any
 
-from deferlp.model.errors import InputError, quoted
+from deferlp.algorithm.methods import Method, method_of
+from deferlp.algorithm.records import Listener
+from deferlp.fast.solver import Options
+from deferlp.model.errors import InputError, check_callback, quoted
 
 
 def whole_number(value: Any, name: str, least: int) -> int:
@@ -32,3 +35,27 @@ def tolerance(tol: object) -> float:
     if not 0 < as_float(tol) < 1:
         raise InputError(f"tol must be a number between 0 and 1, not {quoted(tol)}")
     return as_float(tol)
+
+
+def options_of(
+    method: Method | str,
+    tol: float | None,
+    time_limit: float | None,
+    max_iterations: int | None,
+    threads: int | None,
+    callback: Listener | None,
+    presolve: bool,
+    vertex: bool,
+) -> Options:
+    check_callback(callback)
+    iterations = Options.max_iterations if max_iterations is None else max_iterations
+    return Options(
+        method=method_of(method),
+        tolerance=Options.tolerance if tol is None else tolerance(tol),
+        time_limit=seconds(time_limit),
+        max_iterations=whole_number(iterations, "max_iterations", 0),
+        threads=None if threads is None else whole_number(threads, "threads", 1),
+        presolve=bool(presolve),
+        vertex=bool(vertex),
+        listener=callback,
+    )

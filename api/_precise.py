@@ -13,9 +13,9 @@ from deferlp.certificate.search import search
 from deferlp.fast import solver
 from deferlp.fast.machine import TooLarge
 from deferlp.fast.problem import Floats, Problem
-from deferlp.fast.simplex import Place
+from deferlp.fast.simplex import statuses_of
 from deferlp.model.lp import Model
-from deferlp.model.result import BasisStatus, Residuals, Result, Status
+from deferlp.model.result import Residuals, Result, Status
 
 EXTRA_DIGITS = 40
 """The proof's distance lies this far below the span of the data, which powers of a timestamp make wide."""
@@ -48,7 +48,7 @@ def settled(model: Model, draft: solver.Draft, tolerance: float, deadline: float
     primal, dual, _ = solver.residuals_of(model, result)
     result = replace(result, residuals=Residuals(primal, dual, result.residuals.gap))
     if places is not None and proof.status is Status.OPTIMAL:
-        basis = tuple(BasisStatus[Place(place).name] for place in places.tolist())
+        basis = statuses_of(places)
         result = replace(result, col_basis=basis[: model.shape[1]], row_basis=basis[model.shape[1] :])
     holds = primal <= tolerance and (dual <= tolerance or proof.status is Status.UNBOUNDED)
     return result if holds else replace(result, status=Status.NUMERICAL_TROUBLE)

@@ -1,11 +1,10 @@
 """`deferlp.solve`."""
 
 from deferlp import _stages
-from deferlp._arguments import seconds, tolerance, whole_number
-from deferlp.algorithm.methods import DEFAULT_METHOD, Method, method_of
+from deferlp._arguments import options_of, seconds, whole_number
+from deferlp.algorithm.methods import DEFAULT_METHOD, Method
 from deferlp.algorithm.records import Listener
-from deferlp.fast import solver
-from deferlp.model.errors import InputError, check_callback
+from deferlp.model.errors import InputError, check_callback, quoted
 from deferlp.model.lp import Model, check_model
 from deferlp.model.result import Result
 
@@ -22,6 +21,7 @@ def solve(
     presolve: bool = True,
     vertex: bool = False,
     digits: int | None = None,
+    start: Result | None = None,
 ) -> Result:
     """Solve a linear program.
 
@@ -33,35 +33,40 @@ def solve(
     returned. `threads` defaults to every core. `callback` gets each step's `StepRecord`, and ends the
     solve by returning True. `vertex` asks for a basic solution.
 
+    With an earlier result as `start`, the simplex method goes on from there, and the answer is a vertex.
+    Rows and columns match by name. A poor start costs only time.
+
     With `digits`, the arbitrary-precision reference solves the exact model, on one thread and without
     presolve, until the objective has that many correct digits.
     """
     check_model(model)
-    check_callback(callback)
-    iterations = None if max_iterations is None else whole_number(max_iterations, "max_iterations", 0)
-    threads = None if threads is None else whole_number(threads, "threads", 1)
     if digits is not None:
         if vertex:
             raise InputError("vertex and digits do not go together; certify gives an exact vertex")
+        if start is not None:
+            raise InputError("start and digits do not go together; certify takes a start")
         from deferlp.reference import solver as reference
 
+        check_callback(callback)
+        if threads is not None:
+            whole_number(threads, "threads", 1)
         return reference.solve(
             model,
             digits=whole_number(digits, "digits", 1),
             method=method,
             tol=tol,
             time_limit=seconds(time_limit),
-            max_iterations=iterations,
+            max_iterations=None
+            if max_iterations is None
+            else whole_number(max_iterations, "max_iterations", 0),
             listener=callback,
         )
-    options = solver.Options(
-        method=method_of(method),
-        tolerance=solver.Options.tolerance if tol is None else tolerance(tol),
-        time_limit=seconds(time_limit),
-        max_iterations=solver.Options.max_iterations if iterations is None else iterations,
-        threads=threads,
-        presolve=bool(presolve),
-        vertex=bool(vertex),
-        listener=callback,
-    )
-    return _stages.solve(model, options)
+    vertex = bool(vertex) or start is not None
+    options = options_of(method, tol, time_limit, max_iterations, threads, callback, presolve, vertex)
+    if start is None:
+        return _stages.solve(model, options)
+    if not isinstance(start, Result):
+        raise InputError(f"start must be the Result of a solve, not {quoted(start)}")
+    from deferlp.fast.again import Continuation
+
+    return _stages.solve_again(model, options, Continuation(start))

@@ -2,11 +2,15 @@
 
 import time
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from deferlp._loosening import NOISE, Conflict
 from deferlp.fast import solver
 from deferlp.model.lp import Model
 from deferlp.model.result import Result, Status
+
+if TYPE_CHECKING:
+    from deferlp.fast.again import Continuation
 
 MARGIN = 1.5
 """Rows are loosened by this multiple of what a conflict shows to be needed."""
@@ -27,13 +31,30 @@ def solve(model: Model, options: solver.Options) -> Result:
     return replace(result, seconds=time.perf_counter() - started)
 
 
+def solve_again(model: Model, options: solver.Options, continuation: "Continuation") -> Result:
+    started = time.perf_counter()
+    deadline = started + options.time_limit
+    draft = continuation.draft(model, options)
+    if draft.is_settled and draft.result.status is not Status.INFEASIBLE:
+        return draft.result
+    result = settled(model, draft, options, deadline)
+    if result.status is Status.INFEASIBLE:
+        result = within_tolerance(model, result, options, deadline)
+    continuation.learn(result)
+    return replace(result, seconds=time.perf_counter() - started)
+
+
 def trusted(model: Model, options: solver.Options, deadline: float, done: int = 0) -> Result:
     draft = solver.draft(model, replace(options, time_limit=deadline - time.perf_counter()), done)
+    return settled(model, draft, options, deadline)
+
+
+def settled(model: Model, draft: solver.Draft, options: solver.Options, deadline: float) -> Result:
     if draft.is_settled:
         return draft.result
-    from deferlp._precise import settled
+    from deferlp import _precise
 
-    return settled(model, draft, options.tolerance, deadline)
+    return _precise.settled(model, draft, options.tolerance, deadline)
 
 
 def within_tolerance(model: Model, infeasible: Result, options: solver.Options, deadline: float) -> Result:

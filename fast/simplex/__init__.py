@@ -1,9 +1,10 @@
-"""Bases: a sparse LU, pivoting, and the crossover from an interior solution."""
+"""Bases: a sparse LU, pivoting, the crossover from an interior solution, and warm starts."""
 
 from deferlp.fast.simplex.farkas import conflicting_basis
-from deferlp.fast.simplex.form import Form, Place, Places, with_slacks
+from deferlp.fast.simplex.form import Form, Place, Places, places_of, statuses_of, with_slacks
 from deferlp.fast.simplex.simplex import Ending, Simplex
 from deferlp.fast.simplex.vertex import Vertex, crossover, started_simplex
+from deferlp.fast.simplex.warm import Start, WarmSimplex
 
 __all__ = [
     "Ending",
@@ -11,9 +12,13 @@ __all__ = [
     "Place",
     "Places",
     "Simplex",
+    "Start",
     "Vertex",
+    "WarmSimplex",
     "conflicting_basis",
     "crossover",
+    "places_of",
     "started_simplex",
+    "statuses_of",
     "with_slacks",
 ]

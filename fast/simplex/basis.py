@@ -30,7 +30,7 @@ class Basis:
 
     def __init__(self, form: Form, watch: Callable[[int], None]) -> None:
         self.form = form
-        self._watch, self._reported = watch, 0
+        self.watch, self._reported = watch, 0
         self._rows, self._size = form.matrix.shape
         self._columns = self._size - self._rows
         self._jitter = jitter = _scattered(self._size)
@@ -102,7 +102,7 @@ class Basis:
         np.minimum(np.maximum(self.x, self._lower), self._upper, out=self.x)
 
     def _report(self) -> None:
-        self._watch(self.pivots - self._reported)
+        self.watch(self.pivots - self._reported)
         self._reported = self.pivots
 
     def _choose(self, candidates: Indices, smallest_pivot: float = _SINGULAR_PIVOT) -> None:

@@ -1,6 +1,7 @@
 """The form in which the simplex method sees a problem, and the bases that it reports."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import TypeAlias
@@ -11,6 +12,7 @@ from scipy.sparse import csc_array
 
 from deferlp.fast.problem import Floats, Problem
 from deferlp.fast.simplex._scaling import exponents
+from deferlp.model.result import BasisStatus
 
 _MAX_EXPONENT = 100
 """Of two, in a scale factor: far from overflow, whatever the data."""
@@ -27,6 +29,17 @@ class Place(IntEnum):
 
 Places: TypeAlias = NDArray[np.int8]
 """A basis: the `Place` of each column, and then of each row."""
+
+_STATUSES = np.array([BasisStatus[place.name] for place in Place], dtype=object)
+_PLACES = {BasisStatus[place.name]: place.value for place in Place}
+
+
+def statuses_of(places: Places) -> tuple[BasisStatus, ...]:
+    return tuple(_STATUSES[places].tolist())
+
+
+def places_of(statuses: Iterable[BasisStatus]) -> Places:
+    return np.fromiter(map(_PLACES.__getitem__, statuses), np.int8)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +76,14 @@ class Form:
         cost = np.concatenate([problem.cost, np.zeros(rows)]) * unit
         cost_unit = _unit_if_small(cost)
         return cls(matrix, cost / cost_unit, lower / unit, upper / unit, unit, cost_unit)
+
+    def restated(self, problem: Problem) -> "Form":
+        """With the costs and bounds of a problem that has the same matrix."""
+        lower = np.concatenate([problem.col_lower, problem.row_lower]) / self.unit
+        upper = np.concatenate([problem.col_upper, problem.row_upper]) / self.unit
+        cost = np.concatenate([problem.cost, np.zeros(len(problem.row_lower))]) * self.unit
+        cost_unit = _unit_if_small(cost)
+        return Form(self.matrix, cost / cost_unit, lower, upper, self.unit, cost_unit)
 
     def with_bounds_for(self, x: Floats) -> "Form":
         """With the rows' bounds moved just enough to admit a point of the problem."""

@@ -1,7 +1,5 @@
 """From a basis to an optimal one, by the dual and the primal simplex method."""
 
-import time
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -141,13 +139,3 @@ class Simplex(Pushes):
         room = self._jitter[j] * (margin + self._primal_tolerance[j])
         self._lower[j] = np.minimum(self._lower[j], self.x[j] - room)
         self._upper[j] = np.maximum(self._upper[j], self.x[j] + room)
-
-
-def stop_at(deadline: float) -> Callable[[int], None]:
-    """A `watch` that raises `TimeoutError` once `time.perf_counter` passes the deadline."""
-
-    def watch(_pivots: int) -> None:
-        if time.perf_counter() > deadline:
-            raise TimeoutError
-
-    return watch

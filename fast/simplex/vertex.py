@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 from deferlp.algorithm.stopping import STOPPAGES, status_after
 from deferlp.fast.prepare import Presolved
 from deferlp.fast.problem import Floats, Problem
-from deferlp.fast.simplex.form import Form, Place, Places
-from deferlp.fast.simplex.simplex import Simplex, stop_at
+from deferlp.fast.simplex.form import Form, Place, Places, statuses_of
+from deferlp.fast.simplex.simplex import Simplex
+from deferlp.fast.watch import Watch
 from deferlp.model.result import BasisStatus, Status
 
-_BASIS_STATUS = np.array([BasisStatus[place.name] for place in Place], dtype=object)
 _PRESOLVED_ROWS = 1000
 """With fewer rows, setting up a second basis costs more than a smaller problem saves."""
 _PRESOLVED_SHARE = 0.9
@@ -38,11 +38,11 @@ class Vertex:
 
     @property
     def col_basis(self) -> tuple[BasisStatus, ...] | None:
-        return None if self.places is None else tuple(_BASIS_STATUS[self.places[: len(self.x)]].tolist())
+        return None if self.places is None else statuses_of(self.places[: len(self.x)])
 
     @property
     def row_basis(self) -> tuple[BasisStatus, ...] | None:
-        return None if self.places is None else tuple(_BASIS_STATUS[self.places[len(self.x) :]].tolist())
+        return None if self.places is None else statuses_of(self.places[len(self.x) :])
 
 
 def crossover(
@@ -66,12 +66,12 @@ def crossover(
     dependent but for rounding in the data, a basis puts on one of them the error that the point spreads
     over all. `approximate` vouches for the point, and accepts a vertex as good as it if there is no better.
     """
-    pivots, look_at_clock = 0, stop_at(deadline)
+    pivots, look_at_clock = 0, Watch(deadline)
 
     def watch(more: int) -> None:
         nonlocal pivots
         pivots += more
-        look_at_clock(more)
+        look_at_clock()
 
     try:
         with np.errstate(all="ignore"):

@@ -203,5 +203,5 @@ def test_ctrl_c_returns_the_start(monkeypatch):
     def interrupt(pivots):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(vertex, "stop_at", lambda deadline: interrupt)
+    monkeypatch.setattr(vertex, "Watch", lambda deadline: interrupt)
     assert crossover(*planted(0)).status == Status.INTERRUPTED
