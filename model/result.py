@@ -1,11 +1,12 @@
 """What a solve returns."""
 
 from dataclasses import dataclass
+from typing import Any
 
-from deferlp.model import solution
+from deferlp.model import solution, table
 from deferlp.model.findings import BasisStatus, Findings, Named, Real, Residuals, Status, Vector
-from deferlp.model.output import FilePath
-from deferlp.model.summary import summary
+from deferlp.model.output import FilePath, write_atomically
+from deferlp.model.summary import summary, summary_html
 
 __all__ = ["BasisStatus", "Named", "Real", "Residuals", "Result", "Status", "Vector"]
 
@@ -16,7 +17,14 @@ class Result(Findings):
 
     def save(self, path: FilePath) -> None:
         """Write the solution as CSV if the name ends in .csv, and otherwise as JSON."""
-        solution.save(self, path)
+        write_atomically(path, solution.text_for(self, path))
+
+    def to_pandas(self) -> Any:
+        """A DataFrame indexed by `kind` (column or row) and `name`, with the cells of the CSV file."""
+        return table.as_frame(solution.HEADING, solution.lines(self))
+
+    def _repr_html_(self) -> str:
+        return summary_html(self)
 
     def __str__(self) -> str:
         return summary(self)

@@ -4,16 +4,24 @@ import csv
 import io
 import json
 import math
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+from typing import Any
 
 from deferlp.model.findings import Findings, Real, Status
-from deferlp.model.output import FilePath, as_path, write_atomically
+from deferlp.model.output import FilePath, as_path
 
 FORMAT, VERSION = "deferlp-solution", 1
+HEADING = ("kind", "name", "value", "dual", "ray", "basis")
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
-def save(result: Findings, path: FilePath) -> None:
-    write_atomically(path, as_csv(result) if as_path(path).lower().endswith(".csv") else as_json(result))
+def wants_csv(path: FilePath) -> bool:
+    return as_path(path).lower().endswith(".csv")
+
+
+def text_for(result: Findings, path: FilePath) -> str:
+    return as_csv(result) if wants_csv(path) else as_json(result)
 
 
 def json_number(value: Real) -> float | str | None:
@@ -48,24 +56,31 @@ def as_json(result: Findings) -> str:
     return json.dumps(document, indent=1, allow_nan=False) + "\n"
 
 
-def as_csv(result: Findings) -> str:
-    text, named = io.StringIO(), result.named
+def lines(result: Findings) -> Iterator[tuple[Any, ...]]:
+    """The cells under `HEADING`, for each column and then each row."""
+    named = result.named
     row_ray, col_ray = (named.ray, {}) if result.status == Status.INFEASIBLE else ({}, named.ray)
-    writer = csv.writer(text)
-    writer.writerow(["kind", "name", "value", "dual", "ray", "basis"])
-
-    def write(kind: str, name: str, *cells: object) -> None:
-        writer.writerow([kind, _as_text(name), *cells, *[None] * (4 - len(cells))])
-
-    write("format", FORMAT, VERSION)
-    write("status", result.status)
-    write("objective", "", result.objective if result.has_objective else None)
     for index, name in enumerate(result.col_names):
-        basis = result.col_basis and result.col_basis[index]
-        write("column", name, named.x[name], named.reduced_costs[name], col_ray.get(name), basis)
+        basis = result.col_basis and str(result.col_basis[index])
+        yield "column", name, named.x[name], named.reduced_costs[name], col_ray.get(name), basis
     for index, name in enumerate(result.row_names):
-        basis = result.row_basis and result.row_basis[index]
-        write("row", name, None, named.row_duals[name], row_ray.get(name), basis)
+        basis = result.row_basis and str(result.row_basis[index])
+        yield "row", name, None, named.row_duals[name], row_ray.get(name), basis
+
+
+def as_csv(result: Findings) -> str:
+    objective = result.objective if result.has_objective else None
+    first = [("format", FORMAT, VERSION), ("status", result.status), ("objective", "", objective)]
+    return csv_text(HEADING, chain(first, lines(result)))
+
+
+def csv_text(heading: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    """Each row is a kind, a name, and cells of which the last may be left out."""
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(heading)
+    for kind, name, *cells in rows:
+        writer.writerow([kind, _as_text(name), *cells, *[None] * (len(heading) - 2 - len(cells))])
     return text.getvalue()
 
 

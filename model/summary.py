@@ -1,7 +1,9 @@
 """A result in a few lines, for people."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
+from deferlp.model import table
 from deferlp.model.errors import quoted
 from deferlp.model.findings import Findings, Real, Status
 
@@ -11,6 +13,40 @@ _WIDEST_NAME = 40
 
 
 def summary(result: Findings) -> str:
+    facts = _facts(result)
+    if result.has_objective:
+        label, entries = "x", result.named.x
+    else:
+        label, entries = "ray (rows)" if result.status == Status.INFEASIBLE else "ray", result.named.ray
+    if entries:
+        facts[label] = listing(((name, _number(value)) for name, value in _largest(entries)), len(entries))
+    return labelled(facts)
+
+
+def summary_html(result: Findings) -> str:
+    """The same facts, and the first columns and rows with the vectors that mean something."""
+    columns: dict[str, Any]
+    rows: dict[str, Any]
+    if result.has_objective:
+        columns = {"value": result.x, "reduced cost": result.reduced_costs, "basis": result.col_basis}
+        rows = {"dual": result.row_duals, "basis": result.row_basis}
+    elif result.status == Status.INFEASIBLE:
+        columns, rows = {}, {"ray": result.ray}
+    else:
+        columns, rows = {"value": result.x, "ray": result.ray}, {}
+    tables = _html_table("column", result.col_names, columns), _html_table("row", result.row_names, rows)
+    return table.notebook(_facts(result), *tables)
+
+
+def _html_table(kind: str, names: Sequence[str], vectors: Mapping[str, Any]) -> str:
+    shown = {label: vector for label, vector in vectors.items() if vector is not None}
+    lines = zip(
+        names[: table.SHOWN_LINES], *(map(_number, vector) for vector in shown.values()), strict=False
+    )
+    return table.as_html([kind, *shown], lines, len(names)) if shown and names else ""
+
+
+def _facts(result: Findings) -> dict[str, object]:
     facts: dict[str, object] = {"status": result.status}
     if result.has_objective:
         remark = "" if result.status.is_verdict else " (of the best point found, which may be infeasible)"
@@ -23,14 +59,7 @@ def summary(result: Findings) -> str:
             facts["cause"] = f"the lower bound of {kind} {quoted(name)} exceeds its upper bound"
     if len(result.stages) > 1:
         facts["stages"] = ", ".join(result.stages)
-    facts |= {"iterations": result.iterations, "seconds": f"{result.seconds:.3f}"}
-    if result.has_objective:
-        label, entries = "x", result.named.x
-    else:
-        label, entries = "ray (rows)" if result.status == Status.INFEASIBLE else "ray", result.named.ray
-    if entries:
-        facts[label] = listing(((name, _number(value)) for name, value in _largest(entries)), len(entries))
-    return labelled(facts)
+    return facts | {"iterations": result.iterations, "seconds": f"{result.seconds:.3f}"}
 
 
 def labelled(facts: Mapping[str, object]) -> str:

@@ -11,7 +11,8 @@ from support.data import DATA
 
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(
-    r"^(?:\$ )?(?:\S*/)?(?:python -m )?deferlp ((?:solve|certify|verify|crosscheck|--).*)", re.MULTILINE
+    r"^(?:\$ )?(?:\S*/)?(?:python -m )?deferlp ((?:solve|certify|verify|conflict|crosscheck|--).*)",
+    re.MULTILINE,
 )
 WHOLE_CROSSCHECK = re.compile(r"crosscheck(?![^#]*(--family|--method|\.mps|\.lp))")
 """Takes most of a minute, so it runs only with the long tests, when DEFERLP_DATA is set."""
@@ -20,6 +21,7 @@ OPTIONAL = {
     "pulp": "import pulp",
     "matplotlib": "--plot|--region",
     "distributed": "--dask",
+    "pandas": "to_pandas",
 }
 
 

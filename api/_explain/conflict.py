@@ -1,0 +1,111 @@
+"""`deferlp.find_conflict`, and what it returns."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from deferlp._arguments import seconds
+from deferlp.model import table
+from deferlp.model.errors import InputError
+from deferlp.model.lp import Model, check_model
+from deferlp.model.result import Status
+
+if TYPE_CHECKING:
+    from deferlp.certificate.proof import Proof
+
+_BOUND_DIGITS = 20
+"""Enough to show any float64 as the user wrote it."""
+
+
+class FeasibleError(InputError):
+    """The model has no conflict."""
+
+
+class Bound(NamedTuple):
+    """One bound of a conflict. Times their multipliers, the bounds add up to 0 ≥ a positive number."""
+
+    kind: str
+    name: str
+    side: str
+    value: Fraction
+    multiplier: Fraction
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Conflict:
+    """A part of a model that is infeasible, and feasible once any one of its finite bounds is dropped.
+
+    If the search was stopped, `status` says why, and there is no model, no proof and no bound.
+    """
+
+    model: Model | None
+    """The part, with the names of the whole and no objective."""
+    proof: "Proof"
+    """It holds for the part and for the whole."""
+    bounds: tuple[Bound, ...]
+    """Those of the rows, and then those of the columns."""
+    seconds: float
+
+    @property
+    def status(self) -> Status:
+        return self.proof.status
+
+    def to_pandas(self) -> Any:
+        """A DataFrame of the bounds, indexed by `kind` and `name`."""
+        return table.as_frame(Bound._fields, self.bounds)
+
+    def __str__(self) -> str:
+        from deferlp.certificate.conflict import describe_conflict
+
+        if self.model is None:
+            return f"no conflict was found: {self.status}"
+        text = describe_conflict(self.model, self.proof, table.SHOWN_LINES)
+        return f"{text}\nWithout any one of them, the rest can be met."
+
+    def __repr__(self) -> str:
+        return f"<no conflict: {self.status}>" if self.model is None else f"<Conflict: {self._size()}>"
+
+    def _repr_html_(self) -> str:
+        from deferlp.certificate.rationals import short_decimal
+
+        if self.model is None:
+            return table.notebook({"status": f"{self.status}, no conflict"})
+        lines = [
+            [name, kind, side, short_decimal(value, _BOUND_DIGITS), short_decimal(multiplier)]
+            for kind, name, side, value, multiplier in self.bounds[: table.SHOWN_LINES]
+        ]
+        bounds = table.as_html(["name", "kind", "side", "bound", "multiplier"], lines, len(self.bounds))
+        return table.notebook({"minimal conflict": self._size()}, bounds)
+
+    def _size(self) -> str:
+        rows = sum(bound.kind == "row" for bound in self.bounds)
+        return f"{rows:,} of the rows' bounds and {len(self.bounds) - rows:,} of the columns'"
+
+
+def find_conflict(model: Model, *, time_limit: float | None = None) -> Conflict:
+    """A small set of bounds that cannot all hold, although any fewer of them can. Both are proved exactly.
+
+    A feasible model raises `InputError`. At the time limit or on Ctrl-C, the smallest conflict so far is
+    returned. If there is none yet, the status says so.
+    """
+    from deferlp._explain.minimal import Search
+    from deferlp.certificate.clock import Clock
+    from deferlp.certificate.proof import Proof
+
+    check_model(model)
+    clock = Clock(seconds(time_limit), None)
+    try:
+        part = Search(model, clock).smallest()
+    except (TimeoutError, KeyboardInterrupt) as stoppage:
+        status = Status.TIME_LIMIT if isinstance(stoppage, TimeoutError) else Status.INTERRUPTED
+        return Conflict(model=None, proof=Proof(status=status), bounds=(), seconds=clock.seconds)
+    if part is None:
+        raise FeasibleError("the model is feasible, so it has no conflict")
+    names, width = model.col_names + model.row_names, model.shape[1]
+    bounds = tuple(
+        Bound(
+            "column" if variable < width else "row", names[variable], "upper" if is_upper else "lower", *term
+        )
+        for (variable, is_upper), term in part.terms.items()
+    )
+    return Conflict(model=part.model, proof=part.proof, bounds=bounds, seconds=clock.seconds)

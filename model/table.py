@@ -1,0 +1,61 @@
+"""Tables by row and column name: as text, for a notebook, and for pandas."""
+
+import html
+import importlib
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from deferlp.model.errors import quoted
+
+SHOWN_LINES = 20
+"""Of each kind, in a table for people."""
+_WIDEST_TEXT = 200
+
+Line = Sequence[Any]
+
+
+def as_text(heading: Sequence[str], lines: Iterable[Sequence[str]], total: int) -> str:
+    """Aligned columns, out of `total` lines."""
+    cells = [list(heading), *([_printable(cell) for cell in line] for line in lines)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    shown = ["  ".join(map(str.ljust, line, widths)).rstrip() for line in cells]
+    return "\n".join([*shown, *_rest(total, len(cells) - 1)])
+
+
+def as_html(heading: Sequence[str], lines: Iterable[Sequence[str]], total: int) -> str:
+    """The same for `notebook`. The first cell of a line names it."""
+    body = [_html_row(line[:1], line[1:]) for line in lines]
+    rest = [f'<tr><td colspan="{len(heading)}">{text}</td></tr>' for text in _rest(total, len(body))]
+    return f"<table><thead>{_html_row(heading, [])}</thead><tbody>{''.join(body + rest)}</tbody></table>"
+
+
+def notebook(facts: Mapping[str, object], *tables: str) -> str:
+    """Labelled facts above tables. The classes keep MathJax from typesetting a name with dollar signs."""
+    body = "".join(_html_row([label], [str(fact)]) for label, fact in facts.items())
+    first = f"<table><tbody>{body}</tbody></table>" if facts else ""
+    return f'<div class="tex2jax_ignore mathjax_ignore">{first}{"".join(tables)}</div>'
+
+
+def as_frame(heading: Sequence[str], lines: Iterable[Line]) -> Any:
+    """A DataFrame whose index is the first two cells of each line: its kind and its name."""
+    try:
+        pandas = importlib.import_module("pandas")
+    except ImportError:
+        raise ImportError("to_pandas needs pandas, which is not installed") from None
+    return pandas.DataFrame(list(lines), columns=list(heading)).set_index(list(heading[:2]))
+
+
+def _html_row(headers: Sequence[str], cells: Sequence[str]) -> str:
+    def tagged(tag: str, texts: Sequence[str]) -> str:
+        escaped = (html.escape(text if text.isprintable() else repr(text)) for text in texts)
+        return "".join(f'<{tag} style="white-space: pre-wrap">{text}</{tag}>' for text in escaped)
+
+    return f"<tr>{tagged('th', headers)}{tagged('td', cells)}</tr>"
+
+
+def _printable(text: str) -> str:
+    return text if text.isprintable() and len(text) <= _WIDEST_TEXT else quoted(text)
+
+
+def _rest(total: int, shown: int) -> list[str]:
+    return [f"and {total - shown:,} more"] * (total > shown)

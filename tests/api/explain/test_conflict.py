@@ -1,0 +1,175 @@
+import pickle
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+import deferlp
+from deferlp._explain import minimal
+from deferlp.certificate.clock import Clock
+from deferlp.model.exact import exact_numbers
+from support.commands import PLAN, run
+from support.data import each_problem
+from support.enumeration import by_enumeration, small_models
+
+SIDES = "row_lower", "row_upper", "col_lower", "col_upper"
+SHIFTS = deferlp.Model(
+    [1, 2, 3],
+    [[1, 1, 0], [0, 1, 1], [1, 0, 0]],
+    [10, 0, 1],
+    [10, 8, 6],
+    col_upper=[None, "7/2", None],
+    row_names=["cover", "spare", "early"],
+    col_names=["ann", "bob", "cat"],
+)
+
+
+def finite_bounds(model):
+    numbers = exact_numbers(model)
+    return {
+        (side, name): bound
+        for side in SIDES
+        for name, bound in zip(getattr(model, f"{side[:3]}_names"), getattr(numbers, side), strict=True)
+        if bound is not None
+    }
+
+
+def coefficients(model, rows):
+    matrix = model.A.tocoo()
+    listed = zip(matrix.row, matrix.col, exact_numbers(model).data, strict=True)
+    return {(model.row_names[i], model.col_names[j]): a for i, j, a in listed if model.row_names[i] in rows}
+
+
+def without(model, side, name):
+    bounds = getattr(exact_numbers(model), side)
+    bounds[getattr(model, f"{side[:3]}_names").index(name)] = None
+    return model.replace(**{side: bounds})
+
+
+def assert_is_minimal_part(part, proof, whole, status=lambda model: deferlp.certify(model).status):
+    deferlp.verify(part, proof)
+    deferlp.verify(whole, proof)
+    assert proof.status == "infeasible"
+    assert finite_bounds(part).items() <= finite_bounds(whole).items()
+    assert coefficients(part, part.row_names) == coefficients(whole, set(part.row_names))
+    assert {status(without(part, *bound)) for bound in finite_bounds(part)} == {"optimal"}
+
+
+def test_a_conflict_keeps_names_exact_numbers_and_one_side_of_an_equation():
+    conflict = deferlp.find_conflict(SHIFTS)
+    assert conflict.bounds == (
+        ("row", "cover", "lower", 10, 1),
+        ("row", "early", "upper", 6, -1),
+        ("column", "bob", "upper", Fraction(7, 2), -1),
+    )
+    assert (conflict.status, conflict.model.col_names) == ("infeasible", ("ann", "bob"))
+    assert_is_minimal_part(conflict.model, conflict.proof, SHIFTS)
+    assert "column 'bob' <= 3.5" in str(conflict)
+    assert pickle.loads(pickle.dumps(conflict)) == conflict
+
+
+@settings(max_examples=30)
+@given(small_models())
+def test_enumeration_confirms_each_conflict_and_each_refusal(model):
+    if by_enumeration(model)[0] == "infeasible":
+        conflict = deferlp.find_conflict(model)
+        assert_is_minimal_part(conflict.model, conflict.proof, model, lambda part: by_enumeration(part)[0])
+    else:
+        with pytest.raises(deferlp.InputError, match="is feasible"):
+            deferlp.find_conflict(model)
+
+
+@pytest.mark.parametrize(
+    ("model", "size"),
+    [
+        (deferlp.Model([1, 1], [[1, 1]], 0, col_lower=[0, 2], col_upper=1), 2),
+        (deferlp.Model([1, 1], [[1, 1]], 2, 1), 2),
+        (deferlp.Model([1], [[0]], 2, 1), 1),
+        (deferlp.Model([1], [[0]], 2, -1), 1),
+        (deferlp.Model([1], [[1], [0]], 1), 1),
+        (deferlp.Model([1, 1, 1], [[1, 1, 1]], 1, 1, col_upper=0.3333333333333333), 4),
+    ],
+    ids=["crossed column", "crossed row", "crossed empty row", "either end", "empty row", "a hair"],
+)
+def test_corner_cases_are_minimal_and_survive_a_file(model, size, tmp_path):
+    conflict = deferlp.find_conflict(model)
+    assert len(conflict.bounds) == size
+    assert_is_minimal_part(conflict.model, conflict.proof, model)
+    for name in "part.lp", "part.mps":
+        deferlp.write(conflict.model, tmp_path / name)
+        assert deferlp.read(tmp_path / name) == conflict.model
+
+
+def test_a_ray_that_mixes_two_conflicts_is_cut_down():
+    model = deferlp.Model([0, 0], [[1, 1], [1, 2], [1, 0]], row_upper=[-1, -1, 5])
+    mixed = deferlp.Proof(status=deferlp.Status.INFEASIBLE, ray={"r0": -4, "r1": -4, "r2": -1})
+    search = minimal.Search(model, Clock(None, None))
+    large = search.part_of(model, mixed)
+    part = search.minimal(large)
+    assert len(large.terms) == 5 > len(part.terms)
+    assert_is_minimal_part(part.model, part.proof, model)
+
+
+def chain_with_a_shortcut(length=30):
+    """x₀ ≥ 1, each x is at least the one before, and the last is at most 0. One more row joins the ends."""
+    steps = np.eye(length - 1, length, 1) - np.eye(length - 1, length)
+    lower, upper = [1] + [None] * (length - 1), [None] * (length - 1) + [0]
+    return deferlp.Model([0] * length, [*steps, steps.sum(axis=0)], 0, None, lower, upper)
+
+
+@pytest.mark.parametrize(("stoppage", "size"), [(None, 3), (TimeoutError, 31), (KeyboardInterrupt, 31)])
+def test_a_long_first_conflict_gives_way_to_a_short_one_if_there_is_time(stoppage, size, monkeypatch):
+    def certify(part, **options):
+        if part.shape == model.shape:
+            return deferlp.Proof(status=deferlp.Status.INFEASIBLE, ray=dict.fromkeys(model.row_names[:-1], 1))
+        if stoppage:
+            raise stoppage
+        return deferlp.certify(part, **options)
+
+    model = chain_with_a_shortcut()
+    monkeypatch.setattr(minimal, "certify", certify)
+    assert len(deferlp.find_conflict(model).bounds) == size
+
+
+def test_without_time_there_is_no_conflict_and_bad_arguments_are_named():
+    conflict = deferlp.find_conflict(SHIFTS, time_limit=0)
+    assert (conflict.status, conflict.model, conflict.bounds) == ("time_limit", None, ())
+    with pytest.raises(deferlp.InputError, match="time_limit must be"):
+        deferlp.find_conflict(SHIFTS, time_limit=-1)
+    with pytest.raises(deferlp.InputError, match="model must be"):
+        deferlp.find_conflict("a.mps")
+
+
+def test_the_command_writes_a_part_and_a_proof_that_holds_for_both(tmp_path):
+    whole, part, proof = (tmp_path / name for name in ("whole.mps", "part.lp", "proof.json"))
+    deferlp.write(SHIFTS, whole)
+    done = run("conflict", whole, "-o", part, "--proof", proof, "--json")
+    assert (done.code, done.json["status"]) == (0, "infeasible")
+    assert list(done.json["bounds"][2].values()) == ["column", "bob", "upper", "7/2", "-1"]
+    assert deferlp.read(part) == deferlp.find_conflict(SHIFTS).model
+    assert run("verify", whole, proof).code == run("verify", part, proof).code == 0
+
+
+@pytest.mark.parametrize(
+    ("arguments", "code", "message"),
+    [
+        (["-o", "part.lp"], 1, "is feasible"),
+        (["-o", "part.lp", "--time-limit", 0], 1, "time_limit"),
+        (["-o", "part.txt"], 2, "must end in .lp"),
+        (["-o", PLAN], 2, "cannot be written"),
+    ],
+)
+def test_without_a_conflict_the_command_writes_nothing(arguments, code, message, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    done = run("conflict", PLAN, *arguments)
+    assert (done.code, list(tmp_path.iterdir())) == (code, [])
+    assert message in done.out + done.err
+
+
+@each_problem("infeasible")
+@pytest.mark.filterwarnings("ignore::deferlp.InputWarning")
+def test_every_public_problem_has_a_minimal_conflict(answer):
+    model = deferlp.read(answer["path"], relax=True)
+    conflict = deferlp.find_conflict(model, time_limit=60)
+    assert_is_minimal_part(conflict.model, conflict.proof, model)
