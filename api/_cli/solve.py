@@ -3,12 +3,13 @@
 import dataclasses
 import json
 import math
+from itertools import chain
 from typing import Any
 
 import click
 
 from deferlp import _solve
-from deferlp._cli import options
+from deferlp._cli import options, source
 from deferlp._cli.options import PATH
 from deferlp._cli.terminal import finish, note, progress
 from deferlp._log import IterationLog
@@ -24,7 +25,9 @@ TRACE_FORMAT, TRACE_VERSION = "deferlp-trace", 1
 
 
 @click.command()
-@options.model_file
+@click.argument("files", nargs=-1, required=True, type=PATH, metavar="FILE...")
+@options.relax
+@click.option("--maximize", is_flag=True, help="Maximise, whatever the file says.")
 @click.option(
     "--method",
     type=click.Choice(list(METHODS)),
@@ -40,6 +43,7 @@ TRACE_FORMAT, TRACE_VERSION = "deferlp-trace", 1
 @click.option("--threads", type=click.IntRange(min=1), metavar="N", help="Use N cores, not all.")
 @click.option("--no-presolve", "presolve", flag_value=False, default=True, help="Solve the model as it is.")
 @click.option("--solution", type=PATH, metavar="OUT", help="Write the solution as JSON, or as CSV to a .csv.")
+@click.option("--ranges", type=PATH, metavar="OUT", help="Write the ranges of costs and bounds, likewise.")
 @click.option("--trace", type=PATH, metavar="OUT", help="Write the record of each step as JSON.")
 @click.option("--plot", type=PATH, metavar="OUT", help="Draw the steps in a .png, .svg or .pdf.")
 @click.option(
@@ -48,34 +52,57 @@ TRACE_FORMAT, TRACE_VERSION = "deferlp-trace", 1
     metavar="K OUT",
     help="Draw the steps that iteration K could choose among.",
 )
+@click.option(
+    "--jobs", type=click.IntRange(min=1), metavar="N", help="Use N processes, not one for each core."
+)
+@click.option("--dask", metavar="local|ADDRESS", help="Solve on a local or an existing Dask cluster.")
 @options.as_json
 @options.quiet
 def solve(
-    file: str,
+    files: tuple[str, ...],
     relax: bool,
     maximize: bool,
     solution: str | None,
+    ranges: str | None,
     trace: str | None,
     plot: str | None,
     region: tuple[int, str] | None,
+    jobs: int | None,
+    dask: str | None,
     as_json: bool,
     quiet: bool,
     **given: Any,
 ) -> None:
-    """Solve the MPS or LP model in FILE.
+    """Solve the MPS or LP model in each FILE, where - is standard input.
 
+    Many files give one summary, and then {} in the path of a solution or of ranges is each file's name.
     Ctrl-C stops the solve, and returns the best point so far.
     """
     settings = {name: value for name, value in given.items() if value is not None}
+    if ranges is not None:
+        if "digits" in settings:
+            raise InputError("--ranges are those of a float64 vertex, so they cannot go with --digits")
+        settings["vertex"] = True
+    if len(files) > 1 or dask is not None:
+        from deferlp._cli.batch import Task
+        from deferlp._cli.many import solve_many
+        from deferlp._cli.outputs import Outputs
+
+        if (trace, plot, region) != (None, None, None):
+            raise InputError("--trace, --plot and --region show one solve: give one file, and no --dask")
+        solve_many(
+            files, Task("", relax, maximize, settings, Outputs(solution, ranges)), jobs, dask, as_json, quiet
+        )
+    [file] = files
     pictures = [path for path in (plot, region and region[1]) if path is not None]
     for path in pictures:
         options.picture_format(path)
     if region and "digits" in settings:
         raise InputError("--region draws a float64 solve, so it cannot go with --digits")
-    options.check_outputs([file], solution, trace, *pictures)
-    model = options.read_model(file, relax, maximize)
+    options.check_outputs(files, solution, ranges, trace, *pictures)
+    model = source.read_model(file, relax, maximize)
     if not quiet:
-        note(options.describe(file, model))
+        note(options.describe(source.label(file), model))
     result, steps = _watch(model, settings, quiet)
     if solution is not None:
         result.save(solution)
@@ -83,7 +110,25 @@ def solve(
         write_atomically(trace, _trace(steps, settings["method"], result))
     if pictures:
         _draw(model, settings, steps, plot, region)
-    finish(headline(result) if as_json else str(result), result.status.is_verdict)
+    is_complete = ranges is None or _save_ranges(model, result, ranges, quiet)
+    finish(headline(result) if as_json else str(result), result.status.is_verdict and is_complete)
+
+
+def _save_ranges(model: Model, result: Result, path: str, quiet: bool) -> bool:
+    """Returns whether there were any. On a large model they can take longer than the solve."""
+    from deferlp._explain import ranges
+
+    try:
+        found = ranges(model, result)
+        kinds = found.costs, found.rows, found.columns
+        with progress(not quiet, "ranges", sum(map(len, kinds))) as bar:
+            for done, _ in enumerate(chain.from_iterable(kind.values() for kind in kinds), 1):
+                bar.show(done)
+    except (InputError, KeyboardInterrupt) as error:
+        note(f"{path}: not written: {str(error) or 'interrupted'}")
+        return False
+    found.save(path)
+    return True
 
 
 def _watch(model: Model, settings: dict[str, Any], quiet: bool) -> tuple[Result, list[StepRecord]]:

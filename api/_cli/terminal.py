@@ -25,10 +25,10 @@ def note(line: str) -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
 
 
-def finish(answer: str | dict[str, Any], success: bool) -> NoReturn:
+def finish(answer: str | dict[str, Any], success: bool, failure: int = NO_VERDICT) -> NoReturn:
     """Print the answer, as one JSON object if it is a dictionary, and exit."""
     click.echo(answer if isinstance(answer, str) else json.dumps(answer, allow_nan=False))
-    sys.exit(0 if success else NO_VERDICT)
+    sys.exit(0 if success else failure)
 
 
 class Progress:
