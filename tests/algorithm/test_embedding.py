@@ -1,6 +1,8 @@
 """The identities and verdicts of proofs_notes/embedding.md."""
 
+from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 
 import numpy as np
 import pytest
@@ -17,6 +19,7 @@ few = settings(max_examples=40)
 situations = embeddings().flatmap(lambda embedding: st.tuples(st.just(embedding), points(embedding)))
 NONNEGATIVE = [(0, 1, 0), (1, 1, 0)]
 NEGLIGIBLE = Fraction(1, 10**9)
+GAMMA = Fraction(1, 5)
 
 
 @few
@@ -131,36 +134,151 @@ def test_eliminating_theta_gives_the_direction_of_chapter_7(data, row, numbers, 
     assert change_of_theta == -(1 - sigma) * w.gap / start.gap
 
 
-def follow_the_path(embedding):
-    """Damped first-order steps in N∞⁻(1/5), rounded to keep the numbers short, until the gap is gone."""
-    w, wide, grid = embedding.centre(), Neighbourhood.n_inf_minus("1/5"), Fraction(1, 2**128)
+PROBLEMS = {
+    "one optimum": Embedding(
+        [-1, 1, 0], [[1, 1, 1], [0, 1, -1]], [4, 1], [(0, 1, 1), (0, -1, 2), (1, 1, -3)]
+    ),
+    # At each vertex of these two, some bound has neither slack nor multiplier.
+    "an edge of optima": Embedding([1, 1], [[1, 1]], [1], NONNEGATIVE),
+    "a degenerate optimum": Embedding([1, 2], [[1, -1]], [0], NONNEGATIVE),
+    "dependent rows": Embedding([1, 2], [[1, 1], [2, 2]], [1, 2], NONNEGATIVE),
+    "dependent free columns": Embedding([1, 1, 2], [[1, 1, 1]], [1], [(2, 1, 0)]),
+    "infeasible": Embedding([1, 1], [[1, 1]], [3], [(0, -1, 1), (1, -1, 1), *NONNEGATIVE]),
+    "unbounded": Embedding([-1, 0], [[1, -1]], [0], NONNEGATIVE),
+    "infeasible with an improving ray": Embedding([0, -1], [[1, 0]], [-1], NONNEGATIVE),
+}
+RAYS = {
+    "infeasible": (True, False),
+    "unbounded": (False, True),
+    "infeasible with an improving ray": (True, True),
+}
+
+
+def follow_the_path(embedding, w):
+    """Damped first-order steps in N∞⁻(γ), rounded to keep the numbers short, until the gap is gone."""
+    wide, grid, path = Neighbourhood.n_inf_minus(GAMMA), Fraction(1, 2**128), [w]
     while w.gap > NEGLIGIBLE**2:
         direction, alpha = embedding.newton(w, Fraction(1, 10)), Fraction(1)
         while not w.plus(alpha, direction).pairs.lies_in(wide):
             alpha /= 2
         w = Vector(*(part // grid * grid for part in vars(w.plus(alpha, direction)).values()))
-    return w
+        path.append(w)
+    return path
+
+
+@cache
+def iterates(name):
+    return follow_the_path(PROBLEMS[name], PROBLEMS[name].centre())
+
+
+def flat(w):
+    return np.hstack([w.x, w.y, w.pairs.x, w.pairs.z])
+
+
+def shaped(values, like):
+    x, y, p, q = np.split(values, np.cumsum([len(like.x), len(like.y), len(like.pairs)]))
+    return Vector(x, y, p[:-1], q[:-1], p[-1], q[-1])
+
+
+def equations(embedding):
+    """The matrix of the residual, and below it the row of [w, w₀]."""
+    start = embedding.centre()
+    units = [shaped(unit, start) for unit in rationals(np.eye(len(flat(start)), dtype=object))]
+    return rationals([[*embedding.residual(unit), embedding.pairing(unit, start)] for unit in units]).T
+
+
+@cache
+def limit(name):
+    """The exact solution beside the last iterate, with a zero wherever that has next to nothing."""
+    start, *_, last = iterates(name)
+    kept = abs(flat(last)) > NEGLIGIBLE
+    values, matrix = flat(last) * kept, equations(PROBLEMS[name])
+    values[kept] += solve(matrix[:, kept], [*[0] * (len(matrix) - 1), start.gap] - matrix @ values)
+    return shaped(values, start)
+
+
+def is_a_solution(embedding, w):
+    start = embedding.centre()
+    nonnegative = min(*w.pairs.x, *w.pairs.z) >= 0
+    return nonnegative and not any(embedding.residual(w)) and embedding.pairing(w, start) == start.gap
+
+
+@settings(max_examples=10)
+@given(situations, between(0, 1), between(0, 1))
+def test_the_start_bounds_the_pairs_of_an_iterate(situation, sigma, alpha):
+    embedding, start = situation
+    w = start.plus(alpha, embedding.newton(start, sigma))
+    assert embedding.pairing(w, start) == start.gap
+    assert sum(start.pairs.linear_change(w.pairs)) == start.gap + w.gap
+
+
+@pytest.mark.parametrize("name", PROBLEMS)
+def test_the_solutions_are_bounded_unless_rows_or_free_columns_are_dependent(name):
+    """The pairs are bounded, so only a line of solutions with the same pairs could make the set unbounded."""
+    embedding, solution = PROBLEMS[name], limit(name)
+    free = len(solution.x) + len(solution.y)
+    matrix = equations(embedding)[:, :free]
+    found = (solve(np.vstack([matrix, unit]), [0] * len(matrix) + [1]) for unit in np.eye(free, dtype=object))
+    lines = [np.hstack([line, [0] * 2 * len(solution.pairs)]) for line in found if line is not None]
+    assert bool(lines) == name.startswith("dependent")
+    assert all(is_a_solution(embedding, solution.plus(10**9, shaped(line, solution))) for line in lines)
+
+
+@pytest.mark.parametrize("name", PROBLEMS)
+def test_the_iterates_approach_a_strictly_complementary_solution(name):
+    solution = limit(name)
+    assert is_a_solution(PROBLEMS[name], solution)
+    assert max(abs(flat(solution) - flat(iterates(name)[-1]))) < NEGLIGIBLE
+    assert all((p == 0) != (q == 0) for p, q in zip(solution.pairs.x, solution.pairs.z, strict=True))
+    assert (solution.tau > 0) == (name not in RAYS)
+    least = GAMMA / len(solution.pairs) * rationals([solution.pairs.x, solution.pairs.z])
+    assert all((rationals([w.pairs.x, w.pairs.z]) >= least).all() for w in iterates(name))
 
 
 def test_a_positive_tau_gives_the_optimum():
-    embedding = Embedding([-1, 1, 0], [[1, 1, 1], [0, 1, -1]], [4, 1], [(0, 1, 1), (0, -1, 2), (1, 1, -3)])
-    w = follow_the_path(embedding)
+    w = iterates("one optimum")[-1]
     assert max(abs(w.x / w.tau - rationals([2, "3/2", "1/2"]))) < NEGLIGIBLE
-    assert abs(embedding.gain(w) / w.tau + Fraction(1, 2)) < NEGLIGIBLE
+    assert abs(PROBLEMS["one optimum"].gain(w) / w.tau + Fraction(1, 2)) < NEGLIGIBLE
 
 
-@pytest.mark.parametrize(
-    ("embedding", "infeasible", "improving"),
-    [
-        pytest.param(Embedding([1, 1], [[1, 1]], [3], [(0, -1, 1), (1, -1, 1), *NONNEGATIVE]), True, False),
-        pytest.param(Embedding([-1, 0], [[1, -1]], [0], NONNEGATIVE), False, True),
-        pytest.param(Embedding([0, -1], [[1, 0]], [-1], NONNEGATIVE), True, True),
-    ],
-    ids=["infeasible", "unbounded", "infeasible with an improving ray"],
-)
-def test_a_positive_kappa_gives_a_ray(embedding, infeasible, improving):
-    w = follow_the_path(embedding)
+@pytest.mark.parametrize("name", RAYS)
+def test_a_positive_kappa_gives_a_ray(name):
+    embedding, w = PROBLEMS[name], iterates(name)[-1]
     assert w.tau < NEGLIGIBLE < w.kappa
     assert max(abs(embedding.A.T @ w.y + embedding.E.T @ w.q)) < NEGLIGIBLE
     assert max(*abs(embedding.A @ w.x), *(-embedding.E @ w.x)) < NEGLIGIBLE
-    assert (embedding.gain(w) > NEGLIGIBLE, embedding.c @ w.x < -NEGLIGIBLE) == (infeasible, improving)
+    assert (embedding.gain(w) > NEGLIGIBLE, embedding.c @ w.x < -NEGLIGIBLE) == RAYS[name]
+
+
+@pytest.mark.parametrize("name", [name for name in PROBLEMS if name not in RAYS])
+def test_the_errors_of_an_optimum_fall_with_theta(name):
+    embedding, start, tau = PROBLEMS[name], iterates(name)[0], limit(name).tau
+    residual, least = max(abs(embedding.residual(start))), GAMMA * tau / len(start.pairs)
+    for w in iterates(name):
+        theta = w.gap / start.gap
+        assert max(abs(embedding.residual(w))) / w.tau <= theta * residual / least
+        assert w.p @ w.q / w.tau**2 <= theta * start.gap / least**2
+        assert (
+            abs(embedding.c @ w.x - embedding.gain(w)) / w.tau <= theta * (residual + start.gap / tau) / least
+        )
+
+
+@pytest.mark.parametrize("name", RAYS)
+def test_the_faults_of_a_ray_over_its_gain_fall_with_theta(name):
+    embedding, start, kappa = PROBLEMS[name], iterates(name)[0], limit(name).kappa
+    residual, least = max(abs(embedding.residual(start))), GAMMA * kappa / len(start.pairs)
+    data = max(abs(np.hstack([embedding.b, embedding.c, embedding.f])))
+    late = [w for w in iterates(name) if w.gap / start.gap * residual <= least / 2]
+    assert len(late) > 10
+    for w in late:
+        faults = [embedding.A.T @ w.y + embedding.E.T @ w.q, embedding.A @ w.x, embedding.E @ w.x - w.p]
+        assert max(embedding.gain(w), -embedding.c @ w.x) >= least / 4
+        assert max(abs(np.hstack(faults))) <= w.gap / start.gap * (residual + data * start.gap / kappa)
+
+
+def test_a_fault_over_its_own_terms_need_not_fall():
+    """The second column is free, and y₂ is its only term."""
+    embedding = Embedding([0, 1], [[1, 0], [0, 1]], [-1, 0], [(0, 1, 0)])
+    path = follow_the_path(embedding, replace(embedding.centre(), y=rationals([0, 1])))
+    assert all(w.y[1] == w.tau > 0 for w in path)
+    assert path[-1].y[1] / embedding.gain(path[-1]) < NEGLIGIBLE < embedding.gain(path[-1])
