@@ -28,7 +28,7 @@ def solve(model: Model, options: solver.Options) -> Result:
     result = trusted(model, options, deadline)
     if result.status is Status.INFEASIBLE:
         result = within_tolerance(model, result, options, deadline)
-    return replace(result, seconds=time.perf_counter() - started)
+    return solver.timed(result, started)
 
 
 def solve_again(model: Model, options: solver.Options, continuation: "Continuation") -> Result:
@@ -41,7 +41,7 @@ def solve_again(model: Model, options: solver.Options, continuation: "Continuati
     if result.status is Status.INFEASIBLE:
         result = within_tolerance(model, result, options, deadline)
     continuation.learn(result)
-    return replace(result, seconds=time.perf_counter() - started)
+    return solver.timed(result, started)
 
 
 def trusted(model: Model, options: solver.Options, deadline: float, done: int = 0) -> Result:

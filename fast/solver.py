@@ -1,7 +1,7 @@
 """From a model to a result, on the fast path: the order of the stages, and what is tried when one fails."""
 
 import time
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,10 +11,10 @@ from deferlp.fast.interior import Options, Outcome, conclusive
 from deferlp.fast.prepare import Units, own_units
 from deferlp.fast.problem import Problem
 from deferlp.fast.verdict import Judge
-from deferlp.model.lp import Crossing, Model, find_crossing
+from deferlp.model.lp import Crossing, Model, find_crossing, spellings_of
 from deferlp.model.result import Residuals, Result, Status
 
-__all__ = ["Draft", "Options", "draft", "residuals_of", "solve"]
+__all__ = ["Draft", "Options", "draft", "residuals_of", "solve", "timed"]
 
 LEAST_BUDGET, BUDGET_PER_SECOND = 120.0, 10.0
 """Seconds for all that follows the interior point unasked: at least, and for each second that it took."""
@@ -84,6 +84,13 @@ def at_vertex(judge: Judge, interior: Outcome, options: Options, deadline: float
     )
 
 
+def timed(result: Result, start: float) -> Result:
+    """With the time since `start`. Unlike `replace`, this leaves the names unspelled."""
+    fields: dict[str, Any] = vars(result) | {"seconds": time.perf_counter() - start}
+    fields.pop("named", None)
+    return Result(**fields)
+
+
 def residuals_of(model: Model, result: Result) -> Residuals:
     """Those of a point that was found in another way, or for another model."""
     with np.errstate(all="ignore"):
@@ -113,6 +120,5 @@ def result_of(
         row_basis=outcome.row_basis,
         col_basis=outcome.col_basis,
         stages=outcome.stages,
-        row_names=model.row_names,
-        col_names=model.col_names,
+        **spellings_of(model),
     )

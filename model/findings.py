@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, cast
 
 from numpy.typing import NDArray
+
+from deferlp.model.names import NamesField
 
 Real: TypeAlias = float
 """A float, or an arbitrary-precision number that behaves like one."""
@@ -83,8 +85,8 @@ class Findings:
     col_basis: tuple[BasisStatus, ...] | None = None
     stages: tuple[str, ...] = ()
     """The stages and setups that ran, in order."""
-    row_names: tuple[str, ...]
-    col_names: tuple[str, ...]
+    row_names: tuple[str, ...] = cast(Any, NamesField())
+    col_names: tuple[str, ...] = cast(Any, NamesField())
 
     @cached_property
     def named(self) -> Named:

@@ -1,6 +1,5 @@
 """The linear program."""
 
-from collections import Counter
 from collections.abc import Iterable
 from functools import partial
 from typing import Any, Literal, NamedTuple, NoReturn
@@ -11,6 +10,7 @@ from scipy.sparse import csc_array
 from deferlp.model.arrays import Entries, as_entries, as_vector, compress, refuse_where
 from deferlp.model.errors import InputError, quoted
 from deferlp.model.frozen import UNCHANGING, freeze
+from deferlp.model.names import NamesField, spelling_of
 from deferlp.model.numbers import Floats, Numbers, meaning, same
 
 SENSES = {
@@ -60,8 +60,8 @@ class Model:
     offset: float
     sense: Literal["min", "max"]
     name: str
-    row_names: tuple[str, ...]
-    col_names: tuple[str, ...]
+    row_names = NamesField()
+    col_names = NamesField()
     _parts: Parts
 
     def __init__(
@@ -109,8 +109,8 @@ class Model:
             offset=float(parts.offset.floats[0]),
             sense=SENSES[sense.lower()],
             name=name,
-            row_names=_names(row_names, "row_names", height, "r"),
-            col_names=_names(col_names, "col_names", width, "x"),
+            row_names=spelling_of(row_names, "row_names", height, "r"),
+            col_names=spelling_of(col_names, "col_names", width, "x"),
             _parts=parts,
         )
 
@@ -130,13 +130,15 @@ class Model:
 
     def _arguments(self) -> dict[str, Any]:
         columns = np.repeat(np.arange(self.shape[1], dtype=np.int32), np.diff(self.A.indptr))
-        return self._parts._asdict() | {
-            "A": Entries(self.shape, self.A.indices, columns, self._parts.A),
-            "sense": self.sense,
-            "name": self.name,
-            "row_names": self.row_names,
-            "col_names": self.col_names,
-        }
+        return (
+            self._parts._asdict()
+            | spellings_of(self)
+            | {
+                "A": Entries(self.shape, self.A.indices, columns, self._parts.A),
+                "sense": self.sense,
+                "name": self.name,
+            }
+        )
 
     def _labels(self) -> tuple[object, ...]:
         return self.sense, self.name, self.row_names, self.col_names
@@ -178,6 +180,11 @@ def parts_of(model: Model) -> Parts:
     return model._parts
 
 
+def spellings_of(model: Model) -> dict[str, Any]:
+    """The model's `row_names` and `col_names`, to be passed on without being spelled out."""
+    return {key: vars(model)[key] for key in ("row_names", "col_names")}
+
+
 def find_crossing(model: Model, *, exactly: bool = False) -> Crossing | None:
     """The first column, or else row, whose bounds cross in float64 or, with `exactly`, by any amount."""
     parts = parts_of(model)
@@ -208,21 +215,3 @@ def _bounds(value: object, argument: str, size: int, absent: float) -> Numbers:
     cause = f"is {-absent:+}, which no number can meet; no bound is None or {absent:+}"
     refuse_where(bounds.floats == -absent, lambda index: f"{argument}[{index}]", cause)
     return bounds
-
-
-def _names(given: Iterable[str] | None, argument: str, size: int, prefix: str) -> tuple[str, ...]:
-    if given is None:
-        return tuple([f"{prefix}{index}" for index in range(size)])
-    if isinstance(given, str | set | frozenset) or not isinstance(given, Iterable):
-        raise InputError(f"{argument} must be a sequence of strings, not {quoted(given)}")
-    names = tuple(given)
-    if len(names) != size:
-        raise InputError(f"{argument} has {len(names)} entries, but the model needs {size}")
-    if set(map(type, names)) - {str} or "" in names:
-        for index, name in enumerate(names):
-            if not isinstance(name, str) or not name:
-                raise InputError(f"{argument}[{index}] must be a string with some text, not {quoted(name)}")
-        names = tuple(map(str, names))
-    if len(set(names)) < size:
-        raise InputError(f"{argument} has {quoted(Counter(names).most_common(1)[0][0])} more than once")
-    return names

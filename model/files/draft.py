@@ -8,6 +8,7 @@ import numpy as np
 from deferlp.model.arrays import Entries
 from deferlp.model.files.vocabulary import Flags
 from deferlp.model.lp import Model
+from deferlp.model.names import Spelling
 from deferlp.model.numbers import Number, Numbers, same
 
 
@@ -27,8 +28,11 @@ class Draft:
     row_names: list[str]
     col_names: list[str]
 
-    def model(self) -> Model:
+    def model(self, *, renamed: bool = False) -> Model:
+        """A reader's own names are distinct words. Others must be checked."""
         arguments: dict[str, Any] = vars(self) | {"offset": Numbers.from_list([self.offset])}
+        for key in () if renamed else ("row_names", "col_names"):
+            arguments[key] = Spelling.packed(arguments[key])
         return Model(**arguments)
 
     def without_constant_column(self, name: str) -> "Draft | None":

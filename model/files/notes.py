@@ -67,7 +67,7 @@ def restore(draft: Draft, notes: Notes | None, doubts: Doubts) -> Model:
             strings = iter(json.loads(notes.strings))
             for _, kind, key, value in zip(range(notes.number), strings, strings, strings, strict=True):
                 tables[kind][key] = value
-            return _restored(draft, tables).model()
+            return _restored(draft, tables).model(renamed=bool(tables["row"] or tables["column"]))
         except (KeyError, RecursionError, TypeError, ValueError):
             doubts.add("the notes in the comments do not fit the model, and are ignored", notes.line)
     return draft.model()

@@ -1,0 +1,70 @@
+"""The names of rows or columns. As strings they outweigh a sparse matrix, so they are made on demand."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from deferlp.model.errors import InputError, quoted
+
+
+class Spelling:
+    """Names that are known to be distinct, and to have some text."""
+
+    def __init__(self, size: int, spell: Callable[[], tuple[str, ...]]) -> None:
+        self.size, self._spell = size, spell
+
+    @classmethod
+    def packed(cls, names: list[str]) -> "Spelling":
+        """Of a file's words, which hold no line feed."""
+        text, size = "\n".join(names), len(names)
+        return cls(size, lambda: tuple(text.split("\n")[:size]))
+
+    def names(self) -> tuple[str, ...]:
+        names = self._spell()
+        self._spell = lambda: names
+        return names
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return tuple, (self.names(),)
+
+
+class NamesField:
+    """An attribute that may be given a `Spelling`, and always reads as a tuple."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, holder: object, owner: type | None = None) -> tuple[str, ...]:
+        if holder is None:
+            raise AttributeError(self.name)  # which tells a dataclass that the field has no default
+        names: Spelling | tuple[str, ...] = vars(holder)[self.name]
+        return names.names() if isinstance(names, Spelling) else names
+
+    def __set__(self, holder: object, names: Spelling | tuple[str, ...]) -> None:
+        vars(holder)[self.name] = names
+
+
+def spelling_of(given: Spelling | Iterable[str] | None, argument: str, size: int, prefix: str) -> Spelling:
+    """A user's names, checked. Without any, they are the prefix and a number."""
+    if given is None:
+        return Spelling(size, lambda: tuple([f"{prefix}{index}" for index in range(size)]))
+    if isinstance(given, Spelling):
+        _check_size(given.size, argument, size)
+        return given
+    if isinstance(given, str | set | frozenset) or not isinstance(given, Iterable):
+        raise InputError(f"{argument} must be a sequence of strings, not {quoted(given)}")
+    names = tuple(given)
+    _check_size(len(names), argument, size)
+    if set(map(type, names)) - {str} or "" in names:
+        for index, name in enumerate(names):
+            if not isinstance(name, str) or not name:
+                raise InputError(f"{argument}[{index}] must be a string with some text, not {quoted(name)}")
+        names = tuple(map(str, names))
+    if len(set(names)) < size:
+        raise InputError(f"{argument} has {quoted(Counter(names).most_common(1)[0][0])} more than once")
+    return Spelling(size, lambda: names)
+
+
+def _check_size(count: int, argument: str, size: int) -> None:
+    if count != size:
+        raise InputError(f"{argument} has {count} entries, but the model needs {size}")
