@@ -1,24 +1,14 @@
-from deferlp.fast.problem import Floats
+from typing import TypedDict
 
-def bound_errors(
-    values: Floats,
-    value_sizes: Floats,
-    multipliers: Floats,
-    multiplier_sizes: Floats,
-    lower: Floats,
-    upper: Floats,
-    rounding: float,
-    negligible: float,
-    far: float,
-) -> tuple[float, float, float, float, float]: ...
-def hidden_violation(
-    rows: Floats,
-    row_lower: Floats,
-    row_upper: Floats,
-    reduced_costs: Floats,
-    sizes: Floats,
-    cost: Floats,
-    col_lower: Floats,
-    col_upper: Floats,
-    rounding: float,
-) -> float: ...
+from deferlp.fast.problem import Floats, Problem
+
+class _Errors(TypedDict):
+    primal: float
+    dual: float
+    gap: float
+    spread: float
+    uncertainty: float
+
+def point_errors(
+    problem: Problem, x: Floats, y: Floats, rounding: float, negligible: float, far: float
+) -> tuple[tuple[Floats, Floats, Floats], _Errors, _Errors, float]: ...

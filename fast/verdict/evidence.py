@@ -30,8 +30,8 @@ class Evidence:
         self.best_measured: Point | None = None
 
     def remember(self, x: Floats, y: Floats, tau: float, measured: Point | None) -> None:
-        self.best = Iterate(x.copy(), y.copy(), tau)
-        self.best_measured = measured
+        self.best.x[:], self.best.y[:] = x, y
+        self.best, self.best_measured = Iterate(self.best.x, self.best.y, tau), measured
 
     def point(self, x: Floats, y: Floats, tau: float) -> Point:
         return self.judge.point(*self.prepared.restore_point(x / tau, y / tau))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from deferlp.fast.problem import FAR_BOUND, Floats, Problem
-from deferlp.fast.verdict._errors import bound_errors, hidden_violation
+from deferlp.fast.verdict._errors import point_errors
 from deferlp.model.result import Residuals
 
 ROUNDING = 2.0**-50
@@ -73,9 +73,9 @@ class Ray(NamedTuple):
 class Judge:
     def __init__(self, problem: Problem, tolerance: float) -> None:
         self.problem, self.tolerance, self.matrix = problem, tolerance, problem.columns
-        self.has_objective = bool(problem.cost.any())
+        self.has_objective = np.count_nonzero(problem.cost) > 0
         self.clean_residual = (
-            CLEAN * max(1, tolerance / USUAL_TOLERANCE) if problem.matrix.nnz <= SMALL else np.inf
+            CLEAN * max(1, tolerance / USUAL_TOLERANCE) if len(self.matrix.data) <= SMALL else np.inf
         )
 
     @cached_property
@@ -97,25 +97,13 @@ class Judge:
     def point(self, x: Floats, y: Floats) -> Point:
         """The point, with x moved inside its bounds and y given its signs, and its errors."""
         problem = self.problem
-        x, y = np.minimum(np.maximum(x, problem.col_lower), problem.col_upper), self.with_signs(y)
-        rows, columns = self.matrix.multiply(x, y)
-        z, z_sizes = problem.cost - columns[:, 0], columns[:, 1]
-        z_sizes += np.abs(problem.cost)
-        limits = ROUNDING, NEGLIGIBLE, FAR_BOUND
-        of_rows = bound_errors(
-            rows[:, 0], rows[:, 1], y, np.abs(y), problem.row_lower, problem.row_upper, *limits
-        )
-        of_columns = bound_errors(x, np.abs(x), z, z_sizes, problem.col_lower, problem.col_upper, *limits)
+        (x, y, z), rows, columns, hidden = point_errors(problem, x, y, ROUNDING, NEGLIGIBLE, FAR_BOUND)
         objective = float(problem.cost @ x) + problem.offset
         # Terms of either sign could hide each other in the gap, so their magnitudes count too.
-        gap = max(abs(of_rows[2] + of_columns[2]), of_rows[3] + of_columns[3]) / (1 + abs(objective))
-        residuals = Residuals(of_rows[0], of_columns[1], gap)
-        uncertainty = of_rows[4] + of_columns[4] if self.has_objective else 0
+        gap = max(abs(rows["gap"] + columns["gap"]), rows["spread"] + columns["spread"])
+        residuals = Residuals(rows["primal"], columns["dual"], gap / (1 + abs(objective)))
+        uncertainty = rows["uncertainty"] + columns["uncertainty"] if self.has_objective else 0
         scale = abs(objective) if abs(objective) > 2 * uncertainty else self.near_zero
-        sides = problem.row_lower, problem.row_upper
-        hidden = hidden_violation(
-            rows, *sides, z, z_sizes, problem.cost, problem.col_lower, problem.col_upper, ROUNDING
-        )
         doubt = max(
             uncertainty / OBJECTIVE_TOLERANCES / self.tolerance / (scale or math.ulp(0)),
             max(residuals.primal, residuals.dual * self.has_objective) / self.clean_residual,
