@@ -40,7 +40,7 @@ class Problem:
     def of(cls, model: "Model") -> "Problem":
         """The model as a minimisation: a maximised objective changes its sign."""
         return cls(
-            model.sign * model.c,
+            model.c if model.sign > 0 else -model.c,
             model.A,
             model.row_lower,
             model.row_upper,

@@ -1,7 +1,7 @@
+from typing import Any
+
 from deferlp.fast.columns import Columns
-from deferlp.fast.problem import Floats, Indices
+from deferlp.fast.problem import Floats, Problem
 
 def scale_factors(matrix: Columns, passes: int) -> tuple[Floats, Floats]: ...
-def scaled_columns(
-    matrix: Columns, chosen: Indices, col_scale: Floats, new_row: Indices, row_scale: Floats, height: int
-) -> Columns: ...
+def standard_arrays(problem: Problem, row_scale: Floats, col_scale: Floats) -> dict[str, Any]: ...

@@ -1,4 +1,4 @@
-"""Scaling, and the matrix of the standard form."""
+"""Scaling, and the arrays of the standard form."""
 
 from libc.math cimport INFINITY, fabs, frexp, ldexp, sqrt
 
@@ -6,6 +6,10 @@ from deferlp.fast.columns cimport Columns
 from deferlp.fast.lanes cimport larger, smaller
 
 import numpy as np
+
+cdef enum:
+    # The kinds of a column or a row's slack, in the standard form's order. It has none that are fixed.
+    BOXED, BOUNDED, FREE, FIXED
 
 
 def scale_factors(Columns matrix, int passes):
@@ -19,6 +23,7 @@ def scale_factors(Columns matrix, int passes):
     cdef double[::1] low = np.empty(matrix.height), high = np.empty(matrix.height)
     cdef int done, i, j, k
     cdef double entry, least, most
+    cdef bint has_moved = True
     with nogil:
         for done in range(passes + 1):
             for i in range(matrix.height):
@@ -27,8 +32,9 @@ def scale_factors(Columns matrix, int passes):
                 for k in range(matrix.start[j], matrix.start[j + 1]):
                     i, entry = matrix.row[k], fabs(matrix.value[k]) * col_scale[j]
                     low[i], high[i] = smaller(low[i], entry), larger(high[i], entry)
-            if done == passes:
+            if done == passes or not has_moved:
                 break
+            has_moved = False
             for i in range(matrix.height):
                 if high[i] > 0:
                     row_scale[i] = 1 / (sqrt(low[i]) * sqrt(high[i]))
@@ -38,7 +44,8 @@ def scale_factors(Columns matrix, int passes):
                     entry = fabs(matrix.value[k]) * row_scale[matrix.row[k]]
                     least, most = smaller(least, entry), larger(most, entry)
                 if most > 0:
-                    col_scale[j] = 1 / (sqrt(least) * sqrt(most))
+                    entry = 1 / (sqrt(least) * sqrt(most))
+                    col_scale[j], has_moved = entry, has_moved or entry != col_scale[j]
         for i in range(matrix.height):
             row_scale[i] = power_of_two(1 / high[i]) if high[i] > 0 else 1
         for j in range(matrix.width):
@@ -52,7 +59,69 @@ cdef inline double power_of_two(double value) noexcept nogil:
     return ldexp(1, exponent)
 
 
-def scaled_columns(
+def standard_arrays(problem, const double[::1] row_scale, const double[::1] col_scale):
+    """The fields of `StandardForm`, but for its offset and shape."""
+    cdef Columns matrix = problem.columns
+    cdef const double[::1] cost = problem.cost, col_lower = problem.col_lower, col_upper = problem.col_upper
+    cdef const double[::1] row_lower = problem.row_lower, row_upper = problem.row_upper
+    cdef int width = matrix.width, height = 0, kind, i, j, k, at
+    cdef int ends[4]
+    cdef double low, high, scale
+    ends[:] = [0, 0, 0, 0]
+    for j in range(width):
+        ends[kind_of(col_lower[j], col_upper[j])] += 1
+    for i in range(matrix.height):
+        kind = kind_of(row_lower[i], row_upper[i])
+        ends[kind], height = ends[kind] + (kind != FREE), height + (kind != FREE)
+    cdef int boxed = ends[0], bounded = boxed + ends[1], count = bounded + ends[2]
+    ends[:] = [0, boxed, bounded, 0]
+    form = dict(
+        cost=np.zeros(count), rhs=np.zeros(height), lower=np.empty(bounded), upper=np.empty(boxed),
+        rows=np.empty(height, np.int32), columns=np.empty(count, np.int32), row_scale=np.empty(height),
+        col_scale=np.empty(count), fixed=np.zeros(width + matrix.height),
+    )
+    cdef double[::1] new_cost = form["cost"], rhs = form["rhs"], lower = form["lower"], upper = form["upper"]
+    cdef double[::1] of_rows = form["row_scale"], of_columns = form["col_scale"], fixed = form["fixed"]
+    cdef int[::1] rows = form["rows"], columns = form["columns"], new_row = np.empty(matrix.height, np.int32)
+    at = 0
+    for i in range(matrix.height):
+        new_row[i] = -1 if kind_of(row_lower[i], row_upper[i]) == FREE else at
+        if new_row[i] >= 0:
+            rows[at], of_rows[at], at = i, row_scale[i], at + 1
+    for j in range(width + matrix.height):
+        i = j - width
+        low = col_lower[j] if j < width else row_lower[i]
+        high = col_upper[j] if j < width else row_upper[i]
+        kind = kind_of(low, high)
+        if kind == FIXED and low != 0:
+            fixed[j] = low
+            if j >= width:
+                rhs[new_row[i]] += low * row_scale[i]
+            for k in range(matrix.start[j] if j < width else 0, matrix.start[j + 1] if j < width else 0):
+                if new_row[matrix.row[k]] >= 0:
+                    rhs[new_row[matrix.row[k]]] -= matrix.value[k] * low * row_scale[matrix.row[k]]
+        if kind == FIXED or (kind == FREE and j >= width):
+            continue
+        at, scale = ends[kind], col_scale[j] if j < width else 1 / row_scale[i]
+        ends[kind] += 1
+        if kind == BOUNDED and low == -INFINITY:
+            low, scale = high, -scale
+        columns[at], of_columns[at] = j, scale
+        if j < width:
+            new_cost[at] = cost[j] * scale
+        if kind != FREE:
+            lower[at] = low / scale
+        if kind == BOXED:
+            upper[at] = high / scale
+    form["matrix"] = scaled_columns(matrix, columns, of_columns, new_row, row_scale, height)
+    return form
+
+
+cdef inline int kind_of(double lower, double upper) noexcept nogil:
+    return FIXED if lower == upper else (lower == -INFINITY) + (upper == INFINITY)
+
+
+cdef Columns scaled_columns(
     Columns matrix, const int[::1] chosen, const double[::1] col_scale, const int[::1] new_row,
     const double[::1] row_scale, int height,
 ):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from deferlp.fast.columns import Columns
-from deferlp.fast.prepare._scaling import scale_factors, scaled_columns
+from deferlp.fast.prepare._scaling import scale_factors, standard_arrays
 from deferlp.fast.problem import Floats, Indices, Problem
 
 
@@ -49,36 +49,7 @@ class StandardForm:
 
 
 def standard_form(problem: Problem, scaling_passes: int) -> StandardForm:
-    height, width = problem.matrix.shape
     matrix = problem.columns
-    row_scale, col_scale = scale_factors(matrix, scaling_passes)
-
-    lower = np.concatenate([problem.col_lower, problem.row_lower])
-    upper = np.concatenate([problem.col_upper, problem.row_upper])
-    has_lower, has_upper, is_fixed = lower > -np.inf, upper < np.inf, lower == upper
-    is_free = ~(has_lower | has_upper)
-    rows = np.flatnonzero(~is_free[width:]).astype(np.int32)
-    boxed = np.flatnonzero(has_lower & has_upper & ~is_fixed)
-    bounded = np.concatenate([boxed, np.flatnonzero(has_lower != has_upper)])
-    columns = np.concatenate([bounded, np.flatnonzero(is_free[:width])], dtype=np.int32)
-
-    scale = np.concatenate([col_scale, 1 / row_scale])
-    scale[has_upper & ~has_lower] *= -1
-    new_row = np.full(height, -1, np.int32)
-    new_row[rows] = np.arange(len(rows))
-    fixed = np.where(is_fixed, lower, 0.0)
-    rhs = fixed[width:] - problem.matrix @ fixed[:width] if fixed[:width].any() else fixed[width:]
-    return StandardForm(
-        cost=(np.concatenate([problem.cost, np.zeros(height)]) * scale)[columns],
-        matrix=scaled_columns(matrix, columns, scale[columns], new_row, row_scale, len(rows)),
-        rhs=(rhs * row_scale)[rows],
-        lower=(np.where(has_lower, lower, upper) / scale)[bounded],
-        upper=upper[boxed] / scale[boxed],
-        offset=problem.offset + float(problem.cost @ fixed[:width]),
-        rows=rows,
-        columns=columns,
-        row_scale=row_scale[rows],
-        col_scale=scale[columns],
-        fixed=fixed,
-        shape=(height, width),
-    )
+    arrays = standard_arrays(problem, *scale_factors(matrix, scaling_passes))
+    offset = problem.offset + float(problem.cost @ arrays["fixed"][: matrix.width])
+    return StandardForm(**arrays, offset=offset, shape=(matrix.height, matrix.width))

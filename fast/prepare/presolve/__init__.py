@@ -107,7 +107,8 @@ def presolve(problem: Problem, rules: Rule = ALL_RULES, watch: Watch = NO_LIMIT)
         (matrix.indptr, matrix.indices, matrix.data, problem.cost, *bounds), rules.value, watch
     )
     starts, indices, values, cost, row_lower, row_upper, col_lower, col_upper = reduction.arrays
-    matrix = csc_array((values, indices, starts), shape=(len(row_lower), len(cost)))
-    matrix.has_canonical_format = True
+    if not reduction.keeps_matrix:
+        matrix = csc_array((values, indices, starts), shape=(len(row_lower), len(cost)))
+        matrix.has_canonical_format = True
     offset = problem.offset + reduction.offset
     return Presolved(Problem(cost, matrix, row_lower, row_upper, col_lower, col_upper, offset), reduction)

@@ -11,6 +11,7 @@ _Arrays: TypeAlias = tuple[Indices, Indices, Floats, Floats, Floats, Floats, Flo
 
 class Reduction:
     saw_near_twins: bool
+    keeps_matrix: bool
     @property
     def arrays(self) -> _Arrays: ...
     @property

@@ -78,6 +78,7 @@ cdef bint load(Work* work, const Arrays* problem) noexcept nogil:
     work.activities = <Activity*> calloc(problem.rows + 1, sizeof(Activity))
     if not (
         work.cost and work.cost_scale and work.activities
+        and open_tape(work.tape, <size_t> problem.rows + problem.columns, entries)
         and allocate_side(&work.rows, &work.columns, problem.rows, entries)
         and allocate_side(&work.columns, &work.rows, problem.columns, entries)
     ):
@@ -112,16 +113,21 @@ cdef void store_bounds(const Side* side, int* kept, double* lower, double* upper
             place += 1
 
 
-cdef void store(Work* work, Arrays* reduced, int* kept_rows, int* kept_columns) noexcept nogil:
-    """Write out what is left. Going through it by rows sorts each column."""
+cdef void store_vectors(const Work* work, Arrays* reduced, int* kept_rows, int* kept_columns) noexcept nogil:
+    cdef int j
+    store_bounds(&work.rows, kept_rows, reduced.row_lower, reduced.row_upper)
+    store_bounds(&work.columns, kept_columns, reduced.col_lower, reduced.col_upper)
+    for j in range(reduced.columns):
+        reduced.cost[j] = work.cost[kept_columns[j]]
+
+
+cdef void store_matrix(Work* work, Arrays* reduced, const int* kept_rows, const int* kept_columns) noexcept nogil:
+    """Going through it by rows sorts each column."""
     cdef int* next_place = work.columns.queue  # no longer needed as a queue
     cdef const Line* row
     cdef int i, j, p
-    store_bounds(&work.rows, kept_rows, reduced.row_lower, reduced.row_upper)
-    store_bounds(&work.columns, kept_columns, reduced.col_lower, reduced.col_upper)
     reduced.starts[0] = 0
     for j in range(reduced.columns):
-        reduced.cost[j] = work.cost[kept_columns[j]]
         next_place[kept_columns[j]] = reduced.starts[j]
         reduced.starts[j + 1] = reduced.starts[j] + work.columns.lines[kept_columns[j]].size
     for i in range(reduced.rows):
@@ -137,7 +143,7 @@ cdef class Reduction:
 
     cdef readonly tuple arrays
     cdef readonly double offset
-    cdef readonly bint saw_near_twins
+    cdef readonly bint saw_near_twins, keeps_matrix
     cdef object kept_rows, kept_columns
     cdef Removed counts[<int> RULE_COUNT]
     cdef Tape tape
@@ -160,7 +166,7 @@ cdef class Reduction:
                     self.tape.out_of_memory = True
             if self.tape.out_of_memory:
                 raise MemoryError("presolve ran out of memory")
-            self.keep_result(&work)
+            self.keep_result(&work, arrays)
             self.saw_near_twins = work.saw_near_twins
         finally:
             release(&work)
@@ -169,20 +175,28 @@ cdef class Reduction:
         free(self.tape.steps)
         free(self.tape.terms)
 
-    cdef keep_result(self, Work* work):
+    cdef keep_result(self, Work* work, tuple given):
+        """Entries change only as a line goes. If none went, the given matrix serves."""
         cdef int i, rows = work.rows.alive, columns = work.columns.alive, entries = 0
         for i in range(work.rows.count):
             entries += work.rows.lines[i].size
-        self.arrays = (
-            np.empty(columns + 1, np.int32), np.empty(entries, np.int32), np.empty(entries),
-            np.empty(columns), np.empty(rows), np.empty(rows), np.empty(columns), np.empty(columns),
+        free(work.activities)
+        work.activities = NULL
+        self.keeps_matrix = rows == self.rows and columns == self.columns
+        matrix = given[:3] if self.keeps_matrix else (
+            np.empty(columns + 1, np.int32), np.empty(entries, np.int32), np.empty(entries)
         )
+        vectors = np.empty(columns), np.empty(rows), np.empty(rows), np.empty(columns), np.empty(columns)
+        self.arrays = matrix + vectors
         self.kept_rows, self.kept_columns = np.empty(rows, np.int32), np.empty(columns, np.int32)
         self.row_places, self.column_places = integers(self.kept_rows), integers(self.kept_columns)
         self.reduced, self.offset, self.counts = view(self.arrays), work.offset, work.removed
         with nogil:
-            store(work, &self.reduced, self.row_places, self.column_places)
-        for array in self.arrays:
+            close_tape(&self.tape)
+            store_vectors(work, &self.reduced, self.row_places, self.column_places)
+            if not self.keeps_matrix:
+                store_matrix(work, &self.reduced, self.row_places, self.column_places)
+        for array in vectors if self.keeps_matrix else self.arrays:
             array.setflags(False)
 
     def removed(self):

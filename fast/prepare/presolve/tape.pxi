@@ -16,7 +16,7 @@ cdef struct Solution:
     char* basic_columns
     bint is_ray
 
-cdef struct Term:
+cdef packed struct Term:
     int index
     double value
 
@@ -56,6 +56,23 @@ cdef bint reserve(void** items, size_t* capacity, size_t needed, size_t item_siz
         return False
     items[0], capacity[0] = grown, 2 * needed
     return True
+
+
+cdef bint open_tape(Tape* tape, size_t lines, size_t entries) noexcept nogil:
+    """With room that is seldom outgrown, since growing would copy the tape. Unused pages cost nothing."""
+    return (
+        reserve(<void**> &tape.steps, &tape.step_capacity, lines // 2 + 1, sizeof(Step))
+        and reserve(<void**> &tape.terms, &tape.term_capacity, entries // 2 + 1, sizeof(Term))
+    )
+
+
+cdef void close_tape(Tape* tape) noexcept nogil:
+    cdef void* steps = realloc(tape.steps, (tape.step_count + 1) * sizeof(Step))
+    cdef void* terms = realloc(tape.terms, (tape.term_count + 1) * sizeof(Term))
+    if steps:
+        tape.steps, tape.step_capacity = <Step*> steps, tape.step_count + 1
+    if terms:
+        tape.terms, tape.term_capacity = <Term*> terms, tape.term_count + 1
 
 
 cdef inline int record_terms(Tape* tape, const Line* line, int skipped) noexcept nogil:
