@@ -57,9 +57,9 @@ class PostponedChoice(Generic[Direction]):
     def choose(self, directions: Directions[Direction]) -> Step[Direction]:
         choice = self.frame.search(*directions, self.trials, self.admissible)
         if choice is None:
-            return self.safe_step(directions.newton)
-        polynomial = self.frame.combine(*directions, choice.weight)
-        step = Step(polynomial, choice.alpha, choice.sigma)
+            step = self.safe_step(directions.newton)
+        else:
+            step = Step(self.frame.combine(*directions, choice.weight), choice.alpha, choice.sigma)
         return self.correctors.improve(step, self.admissible) if self.correctors else step
 
     def safe_step(self, newton: Polynomial[Direction]) -> Step[Direction]:

@@ -16,6 +16,9 @@ from deferlp.model.result import Real
 
 WEIGHTS = (Fraction(1), Fraction(1, 2))
 
+NEARLY_WHOLE = (Fraction(999, 1000), Fraction(199, 200), Fraction(49, 50))
+"""Further lengths. Near the end, 1 − α is nearly all that a step leaves of μ."""
+
 AIMS = ((Fraction(2, 5), Fraction(1, 2)), (Fraction(1, 8), Fraction(17, 20)))
 """What is added to α, and what multiplies σ. Once the bold aim gains little, the modest one takes over."""
 
@@ -41,6 +44,7 @@ class Correctors(Generic[Direction]):
         self.one, self.low, self.high, self.little_gain = map(number, (Fraction(1), *BOX, LITTLE_GAIN))
         self.aims = [(number(longer), number(lower)) for longer, lower in AIMS]
         weights = [number(weight) for weight in WEIGHTS]
+        lengths = sorted([*lengths, *map(number, NEARLY_WHOLE)], reverse=True)
         self.trials = [(alpha, weight) for alpha in lengths if alpha <= 1 for weight in weights]
 
     def improve(self, step: Step[Direction], admissible: Admissible) -> Step[Direction]:
@@ -68,5 +72,6 @@ class Correctors(Generic[Direction]):
             frame.combine(main, corrector, choice.weight),
             choice.alpha,
             choice.sigma,
+            safe=step.safe,
             correctors=step.correctors + 1,
         )
