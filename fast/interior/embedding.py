@@ -10,6 +10,7 @@ They shrink in step with the gap, which is all that the thesis's θ does, so θ 
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
@@ -51,6 +52,15 @@ MOST_FAILED_STEPS = 8
 """A run ends after this many steps with inaccurate solves, unless some verdict's error halves meanwhile."""
 
 
+class Blocks(NamedTuple):
+    """Where a solve works."""
+
+    rhs: Floats
+    solution: Floats
+    spare: Sequence[Floats]
+    """For refinement."""
+
+
 class Embedding:
     bits = 53
 
@@ -70,21 +80,21 @@ class Embedding:
         self.solves_per_factorisation = system.solves_per_factorisation
         self.p, self.q, self.x, self.y = self.parts(POINT)
         self.directions = pairs.Directions(self.equations)
-        rhs, solution = np.empty((2, width + height, 3))
-        narrow = blocks_in(rhs, width + height, 1) + blocks_in(solution, width + height, 1)
-        self.blocks = {1: (narrow.pop(), narrow.pop()), 3: (rhs, solution)}
-        # Refinement works in the rest of these, or in the directions that Newton's are about to replace.
-        self.spare = {
-            1: narrow,
-            3: blocks_in(self.store.vectors[TAU_COLUMN : CENTRALITY + 1], width + height, 3),
-        }
-        self.loosest, self.unchecked_below = (
-            (LOOSEST_WHEN_LARGE, 1.0) if width + height >= LARGE else (LOOSEST, SURE)
-        )
-        self.softness, self.weights = np.empty((2, width + height))
+        size = width + height
+        solution = np.empty((size, 3))
+        rhs, narrow, spare = blocks_in(solution, size, 1)
+        self.single = Blocks(rhs, narrow, [spare])
+        # Three right-hand sides are held in the rows that their directions are about to fill.
+        rhs, *others = blocks_in(self.store.vectors[TAU_COLUMN:], size, 3)
+        self.of_newton = Blocks(rhs, solution, others)
+        self.of_products = Blocks(blocks_in(self.store.vectors[CENTRALITY:], size, 3)[0], solution, [])
+        self.loosest, self.unchecked_below = (LOOSEST_WHEN_LARGE, 1.0) if size >= LARGE else (LOOSEST, SURE)
+        if len(form.lower) < width:
+            system.regularisation.expect(self.loosest)
+        self.softness, self.weights = np.empty((2, size))
         self.milestones: tuple[float, ...] = (math.inf,) * 3
         self.failed_steps = 0
-        x, y, z, projected = least_squares(form, system, dependence.arbitrary(height))
+        x, y, z, projected = least_squares(form, system, dependence.arbitrary(height), *self.of_newton[:2])
         self.store.vectors[POINT] = central_start(form, x, y, z)
         rows, columns = dependence.of_rows(form, system, projected), dependence.of_loose_columns(form, system)
         self.is_ill_conditioned = (
@@ -133,7 +143,8 @@ class Embedding:
         return value.numerator / value.denominator
 
     def estimate(self) -> Assessment:
-        return self.errors._replace(objective=self.evidence.unit * self.errors.objective)
+        unit, errors = self.evidence.unit, self.errors
+        return errors if unit == 1 else errors._replace(objective=unit * errors.objective)
 
     def measure(self) -> Assessment:
         self.measured = self.evidence.point(self.x, self.y, float(self.p[-1]))
@@ -152,8 +163,8 @@ class Embedding:
         of_terms = max(min(ACCURACY * level, self.loosest), ROUNDING)
         self.equations.weigh(of_terms, ACCURACY, ROUNDING, self.softness, self.weights)
         self.system.factorise(self.equations.diagonal, self.softness)
-        self.directions.aim_newton((TAU_COLUMN, AFFINE, CENTRING), self.blocks[3][0])
-        if not self.solve(3, checked=True, spare=self.spare[3]):
+        self.directions.aim_newton((TAU_COLUMN, AFFINE, CENTRING), self.of_newton.rhs)
+        if not self.solve(self.of_newton, checked=True):
             self.count_failure()
         self.checks_correctors = not self.system.first_error <= self.unchecked_below
         return AFFINE, CENTRING
@@ -168,20 +179,21 @@ class Embedding:
 
     def product_corrector(self, step: Polynomial[int]) -> Polynomial[int]:
         rows = tuple(CORRECTION[: 2 * len(step) - 1])
-        self.directions.aim_products(step, rows, self.blocks[len(rows)][0])
-        self.solve(len(rows), checked=self.checks_correctors, spare=self.spare[1] if len(rows) == 1 else ())
+        blocks = self.single if len(rows) == 1 else self.of_products
+        self.directions.aim_products(step, rows, blocks.rhs)
+        self.solve(blocks, checked=self.checks_correctors)
         return rows
 
     def centrality_corrector(
         self, step: Polynomial[int], alpha: float, sigma: float, low: float, high: float
     ) -> int:
-        self.directions.aim_box(step, alpha, sigma, low, high, CENTRALITY, self.blocks[1][0])
-        self.solve(1, checked=self.checks_correctors, spare=self.spare[1])
+        self.directions.aim_box(step, alpha, sigma, low, high, CENTRALITY, self.single.rhs)
+        self.solve(self.single, checked=self.checks_correctors)
         return CENTRALITY
 
-    def solve(self, lanes: int, *, checked: bool, spare: Sequence[Floats]) -> bool:
+    def solve(self, blocks: Blocks, *, checked: bool) -> bool:
         """Complete the directions that were last aimed at. False if they are known to be inaccurate."""
-        (rhs, solution), is_accurate = self.blocks[lanes], True
+        (rhs, solution, spare), is_accurate = blocks, True
         if checked:
             is_accurate = self.system.solve(rhs, self.weights, solution, spare)
         else:
@@ -220,5 +232,5 @@ class Embedding:
 
 def blocks_in(memory: Floats, height: int, lanes: int) -> list[Floats]:
     """As many blocks of right-hand sides as fit in a contiguous array."""
-    count = memory.size // (height * lanes) if height else 1
+    count = memory.size // (height * lanes) if height else 3
     return list(memory.reshape(-1)[: count * height * lanes].reshape(count, height, lanes))

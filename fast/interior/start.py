@@ -34,18 +34,21 @@ def central_start(form: StandardForm, x: Floats, y: Floats, z: Floats) -> Floats
     return np.concatenate([p, [1.0], mean / p, [mean], x, y])
 
 
-def least_squares(form: StandardForm, system: NewtonSystem, probe: Floats) -> tuple[Floats, ...]:
+def least_squares(
+    form: StandardForm, system: NewtonSystem, probe: Floats, rhs: Floats, solution: Floats
+) -> tuple[Floats, ...]:
     """The x with Ax = b that is nearest to the smallest x within bounds, and the y with the least c − Aᵀy.
 
     After those two come c − Aᵀy, and from the spare lane the projection of `probe` on the null space of Aᵀ.
+    `rhs` and `solution` are blocks of three lanes to work in.
     """
-    width, height = form.matrix.width, form.matrix.height
+    width = form.matrix.width
     lower, upper = len(form.lower), len(form.upper)
     smallest = np.zeros(width)
     smallest[:lower] = np.maximum(form.lower, 0)
     smallest[:upper] = np.minimum(smallest[:upper], form.upper)
 
-    rhs, solution = np.zeros((2, width + height, 3))
+    rhs[:] = 0
     rhs[:width, 0], rhs[width:, 0], rhs[:width, 1] = -smallest, form.rhs, form.cost
     rhs[width:, 2] = PROJECTION_DELTA * probe
     system.factorise_unweighted(np.ones(width))
@@ -55,7 +58,7 @@ def least_squares(form: StandardForm, system: NewtonSystem, probe: Floats) -> tu
 
 def mean_size(values: Floats) -> float:
     """The root mean square, since it is the few large entries that a start must not fall far short of."""
-    return float(np.linalg.norm(values)) / math.sqrt(len(values))
+    return math.sqrt(values @ values / len(values))
 
 
 def typical_bound(form: StandardForm) -> float:

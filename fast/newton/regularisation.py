@@ -30,6 +30,14 @@ class Regularisation:
         self.balance = math.sqrt(self.lowest * LEAST)
         self.errors: tuple[float, float] | None = None
 
+    def expect(self, accuracy: float) -> None:
+        """Before the first factor, given free columns and solves that may leave this share of the terms.
+
+        A column's error is about its stiffness, so they start as stiff as will not move the balance.
+        """
+        if MOVES_FROM * accuracy > LEAST_FOR_FREE:
+            self.balance = MOVES_FROM * accuracy
+
     def observe(self, of_columns: float, of_rows: float) -> None:
         """Note a solve's weighted errors before refinement. The first with each factor counts."""
         self.errors = self.errors or (of_columns, of_rows)

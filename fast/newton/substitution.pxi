@@ -1,6 +1,10 @@
 # Right-hand sides into the reduced system, and solutions out of it. Every product gathers, so that pieces
 # write apart. In the reduced block three lanes take the room of four, which is one vector.
 
+cdef enum:
+    LONG_LINE = 16  # From this length on, a single lane is summed in four strands, so that no term waits for the last.
+
+
 cdef struct Substitution:
     void* reduction
     int lanes
@@ -11,6 +15,31 @@ cdef struct Substitution:
     double* solution
     double* rest
     double worst[<int> MOST_PIECES]
+
+
+cdef inline void add_line(
+    const int* start, const int* index, const double* value, const double* block, int lanes, double* total,
+    bint is_weighted, const double* theta,
+) noexcept nogil:
+    """Add the product of the line that `start` points at with each lane, perhaps weighted by `theta`."""
+    cdef Py_ssize_t j, l, k = start[0], end = start[1]
+    cdef double strands[4]
+    cdef double entry
+    if lanes == 1 and end - k >= LONG_LINE:
+        for l in range(4):
+            strands[l] = 0
+        while k + 4 <= end:
+            for l in range(4):
+                j = index[k + l]
+                strands[l] += (value[k + l] * theta[j] if is_weighted else value[k + l]) * block[j]
+            k += 4
+        total[0] += (strands[0] + strands[1]) + (strands[2] + strands[3])
+    while k < end:
+        j = index[k]
+        entry = value[k] * theta[j] if is_weighted else value[k]
+        for l in range(lanes):
+            total[l] += entry * block[j * lanes + l]
+        k += 1
 
 
 cdef void reduce_piece "deferlp_reduce"(void* shared, int piece, int thread) noexcept nogil:
@@ -31,15 +60,10 @@ cdef inline void reduce_lanes(
     cdef const int* position = &self.position[0]
     cdef Py_ssize_t i, j, k, l, width = self.columns.width, height = self.columns.height, kept = self.kept.shape[0]
     cdef double total[<int> MOST_LANES]
-    cdef double entry
     for i in range(self.rows.cut[piece], self.rows.cut[piece + 1]):
         for l in range(lanes):
             total[l] = rhs[(width + i) * lanes + l]
-        for k in range(start[i], start[i + 1]):
-            j = column[k]
-            entry = value[k] * theta[j]
-            for l in range(lanes):
-                total[l] += entry * rhs[j * lanes + l]
+        add_line(start + i, column, value, rhs, lanes, total, True, theta)
         for l in range(room):
             reduced[<Py_ssize_t> position[i] * room + l] = total[l] if l < lanes else 0
     for k in range(share_of(kept, piece, self.rows.pieces), share_of(kept, piece + 1, self.rows.pieces)):
@@ -86,17 +110,14 @@ cdef inline double expand_columns(
     cdef double* solution = task.solution
     cdef double* rest = task.rest
     cdef const double* of_rows = solution + <Py_ssize_t> self.columns.width * lanes
-    cdef Py_ssize_t i, j, k, l
+    cdef Py_ssize_t j, l
     cdef double total[<int> MOST_LANES]
     cdef double step[<int> MOST_LANES]
     cdef double entry, size, worst = 0
     for j in range(self.columns.cut[piece], self.columns.cut[piece + 1]):
         for l in range(lanes):
             total[l] = -rhs[j * lanes + l]
-        for k in range(start[j], start[j + 1]):
-            i, entry = row[k], value[k]
-            for l in range(lanes):
-                total[l] += entry * of_rows[i * lanes + l]
+        add_line(start + j, row, value, of_rows, lanes, total, False, NULL)
         for l in range(lanes):
             step[l] = theta[j] * total[l]
         if theta[j] == 0 and self.role[j] >= 0:
@@ -126,16 +147,13 @@ cdef inline double check_rows(Reduction self, const Substitution* task, int piec
     cdef const int* column = self.rows.row
     cdef const double* value = self.rows.value
     cdef const double* solution = task.solution
-    cdef Py_ssize_t i, j, k, l, width = self.columns.width
+    cdef Py_ssize_t i, l, width = self.columns.width
     cdef double total[<int> MOST_LANES]
     cdef double entry, size, worst = 0
     for i in range(self.rows.cut[piece], self.rows.cut[piece + 1]):
         for l in range(lanes):
             total[l] = 0
-        for k in range(start[i], start[i + 1]):
-            j, entry = column[k], value[k]
-            for l in range(lanes):
-                total[l] += entry * solution[j * lanes + l]
+        add_line(start + i, column, value, solution, lanes, total, False, NULL)
         size = 0
         for l in range(lanes):
             task.rest[(width + i) * lanes + l] = entry = task.rhs[(width + i) * lanes + l] - total[l]

@@ -7,6 +7,9 @@ cdef enum:
     BLAS_DEPTH = 33
     BLAS_COLUMNS = 24
     BLAS_ROWS = 32
+    # A block is read across its columns, which are too many and too far apart for the processor to follow.
+    ROWS_AHEAD = 24
+    COLUMNS_AHEAD = 6
 
 
 cdef struct Workspace:
@@ -73,6 +76,7 @@ cdef inline void subtract_columns(
             lower[j] = times(load(source + 4), spread(scaled[j]))
         for k in range(1, product.depth):
             source += product.source_stride
+            prefetch(source + ROWS_AHEAD)
             above, below = load(source), load(source + 4)
             for j in range(count):
                 upper[j] = plus(upper[j], times(above, spread(scaled[4 * k + j])))
@@ -103,6 +107,7 @@ cdef inline void subtract_rows(
 cdef inline void subtract_by_blas(const Product *product, Workspace *space) noexcept nogil:
     cdef int64_t j, k, rows, columns, row = 0
     for k in range(product.depth):
+        fetch(product.source + (k + COLUMNS_AHEAD) * product.source_stride, sizeof(double) * product.columns)
         for j in range(product.columns):
             space.scaled[k * product.columns + j] = (
                 product.source[k * product.source_stride + j] * product.pivots[k]
