@@ -15,6 +15,7 @@ _REPORT_SECONDS = 0.2
 
 
 class Stage(StrEnum):
+    SIMPLEX = "simplex"
     INTERIOR_POINT = "interior point"
     CROSSOVER = "crossover"
     PRECISE_SOLVE = "precise solve"

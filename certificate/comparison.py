@@ -9,9 +9,10 @@ from gmpy2 import mpq
 
 from deferlp.certificate.checker import Checker
 from deferlp.certificate.conflict import conflicting_conditions, shortfall
+from deferlp.certificate.first_basis import FloatAnswer
 from deferlp.certificate.proof import Proof
 from deferlp.certificate.rationals import as_fraction, short_decimal
-from deferlp.model.result import Result, Status
+from deferlp.model.result import Status
 
 _NOTABLE_ERROR = Fraction(1, 10**6)
 """Of an objective, relative to its size and its unit. A smaller one is what a float64 solve promises."""
@@ -21,9 +22,9 @@ _ROUNDING_EXPONENT = -15
 """Of ten: a distance that covers the rounding of data to float64."""
 
 
-def with_remarks(checker: Checker, proof: Proof, result: Result) -> Proof:
+def with_remarks(checker: Checker, proof: Proof, answer: FloatAnswer) -> Proof:
     """The proof with its `disagreement` and its `hint`. The first ends with the second."""
-    hint, sentence = _hint(checker, proof), _disagreement(checker, proof, result)
+    hint, sentence = _hint(checker, proof), _disagreement(checker, proof, answer)
     return replace(proof, hint=hint, disagreement=sentence and " ".join(filter(None, [sentence, hint])))
 
 
@@ -61,13 +62,14 @@ def _hint(checker: Checker, proof: Proof) -> str | None:
     )
 
 
-def _disagreement(checker: Checker, proof: Proof, result: Result) -> str | None:
-    """A sentence on how the result's verdict or optimum differs from the proved one, if it does."""
-    if not result.status.is_verdict:
+def _disagreement(checker: Checker, proof: Proof, answer: FloatAnswer) -> str | None:
+    """A sentence on how float64's verdict or optimum differs from the proved one, if it does."""
+    if answer.status is None or not answer.status.is_verdict:
         return None
-    if result.status != proof.status:
-        return f"The floating-point solve said {result.status}, but the model is {_verdict(checker, proof)}."
-    if proof.objective is None or not math.isfinite(claimed := float(result.objective)):
+    if answer.status != proof.status:
+        return f"The floating-point solve said {answer.status}, but the model is {_verdict(checker, proof)}."
+    claimed = answer.objective
+    if proof.objective is None or claimed is None or not math.isfinite(claimed):
         return None
     error = abs(Fraction(claimed) - proof.objective)
     excess = error / _NOTABLE_ERROR - abs(proof.objective)

@@ -60,6 +60,8 @@ class Proof:
     iterations: int = field(default=0, compare=False)
     pivots: int = field(default=0, compare=False)
     seconds: float = field(default=0.0, compare=False)
+    _places: bytes = field(default=b"", compare=False, repr=False)
+    """The basis of an optimum, for a search that starts from this proof."""
 
     def __repr__(self) -> str:
         if not self.status.is_verdict:

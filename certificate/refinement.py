@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csc_array, vstack
+from scipy.sparse import csc_array, hstack, vstack
 
 from deferlp.certificate.basis import Basis
 from deferlp.certificate.integers import Exponents, Positions, split_quotients, zeros
@@ -14,6 +14,9 @@ from deferlp.certificate.lifting import Quotients
 from deferlp.certificate.program import Mask
 from deferlp.fast.problem import Floats
 from deferlp.fast.simplex import Ending, Form, Place, Places, Simplex, with_slacks
+
+_FREE_COLUMNS = 50
+"""The most that are looked at in one round. Each costs a solve."""
 
 # These constants are exponents of two.
 _VIOLATION = 10
@@ -31,6 +34,9 @@ class Refinement:
 
     That cannot show a variable whose row of the tableau is lost in rounding, as when equations are dependent
     but for their last digits. Such a variable hands its bounds to a stand-in: its exact row, magnified.
+
+    Free columns can be dependent in the same way. The stand-in for such a column is its sum with the basic
+    free ones that nearly cancel it, magnified. That is a change of free variables, and so of no basis.
     """
 
     def __init__(self, form: Form, watch: Callable[[int], None]) -> None:
@@ -62,6 +68,34 @@ class Refinement:
         row += weights[: self._columns] + self._form.matrix[:, : self._columns].T @ weights[self._columns :]
         self.stand_ins[variable], self._units[variable] = row, unit
 
+    def reveal_columns(self, basis: Basis) -> Form | None:
+        """Give a stand-in to each free column that should move, and that only faint entries can stop.
+
+        If there is one, the optimum may be far away, and this returns the form to solve, without any zoom.
+        """
+        if self.stand_ins:  # their rows are in terms of the present columns
+            return None
+        matrix, is_bounded = self._form.matrix, basis.program.has_lower | basis.program.has_upper
+        improving = basis.improving(basis.reduced_costs)
+        stand_ins = {}
+        for column in improving[~is_bounded[improving] & (improving < self._columns)][
+            :_FREE_COLUMNS
+        ].tolist():
+            mantissas, exponents = split_quotients(*basis.complete(basis.unit(column, 1)))
+            exponents += self._units[column] - self._units
+            mantissas[~is_bounded] = 0
+            if mantissas.any() and (largest := int(exponents[mantissas != 0].max())) <= _FAINT:
+                entries = np.asarray(matrix @ _joined(-mantissas, exponents - largest))
+                stand_ins[column] = csc_array(entries[:, None])
+                self._units[column] -= largest
+        if not stand_ins:
+            return None
+        order = np.arange(matrix.shape[1])
+        order[list(stand_ins)] = len(order) + np.arange(len(stand_ins))
+        self._form = replace(self._form, matrix=csc_array(hstack([matrix, *stand_ins.values()]))[:, order])
+        self._primal_zoom, self._dual_zoom = 0, -int(np.log2(self._form.cost_unit))
+        return self._magnified(basis, zoom_in=False)
+
     def improve(self, basis: Basis) -> tuple[Places, Ending]:
         form, size = self._magnified(basis), len(basis.places)
         replaced = np.array(list(self.stand_ins), np.intp)
@@ -82,16 +116,18 @@ class Refinement:
             upper=_handed_over(form.upper, replaced, np.inf),
         )
 
-    def _magnified(self, basis: Basis) -> Form:
+    def _magnified(self, basis: Basis, *, zoom_in: bool = True) -> Form:
         program = basis.program
         below, below_exponents = self._room(basis, -1, program.has_lower)
         above, above_exponents = self._room(basis, 1, program.has_upper)
         cost, cost_exponents = split_quotients(*basis.reduced_costs)
         cost[program.is_fixed] = 0
         cost_exponents += self._units
-        if len(violations := np.concatenate([below_exponents[below < 0], above_exponents[above < 0]])):
+        if zoom_in and len(
+            violations := np.concatenate([below_exponents[below < 0], above_exponents[above < 0]])
+        ):
             self._primal_zoom = _VIOLATION - violations.max()
-        if len(violations := cost_exponents[basis.improving(basis.reduced_costs)]):
+        if zoom_in and len(violations := cost_exponents[basis.improving(basis.reduced_costs)]):
             self._dual_zoom = _VIOLATION - violations.max()
         return replace(
             self._form,

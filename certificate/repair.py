@@ -9,6 +9,7 @@ import numpy as np
 from deferlp.certificate.basis import Basis, Finding
 from deferlp.certificate.clock import Clock, Stage
 from deferlp.certificate.exact_basis import ExactBasis
+from deferlp.certificate.first_basis import solved_afresh
 from deferlp.certificate.grid import Grid
 from deferlp.certificate.pivots import pivot_to_proof
 from deferlp.certificate.program import Program
@@ -117,7 +118,10 @@ class Repair:
                 return
             tried.add(attempt)
             self._clock.begin(Stage.REFINEMENT)
-            self._places, self._ending = refinement.improve(basis)
+            if (form := refinement.reveal_columns(basis)) is not None:
+                self._places, self._ending = solved_afresh(form, self._clock)
+            else:
+                self._places, self._ending = refinement.improve(basis)
             zooms.append(refinement.zoom)
 
 

@@ -18,6 +18,7 @@ from deferlp.certificate.conflict import describe_conflict
 from deferlp.certificate.lifting import random_prime
 from deferlp.certificate.proof import Proof
 from deferlp.certificate.rationals import read_fraction
+from deferlp.certificate.refinement import Refinement
 from deferlp.certificate.search import certify
 from deferlp.model.errors import InputError
 from deferlp.model.files import read
@@ -146,6 +147,28 @@ def test_equations_that_are_dependent_but_for_rounding_need_no_exact_pivot():
     assert Stage.EXACT_PIVOTS not in stages
 
 
+@pytest.mark.parametrize("within", [None, "1e-60"])
+def test_free_columns_that_are_dependent_but_for_rounding_get_a_stand_in(within, monkeypatch):
+    """The last column is the sum of the others that are free, and a tiny multiple of a new direction."""
+    random, faint = np.random.default_rng(0), Fraction(1, 10**12)
+    free, costs = random.integers(-9, 10, (12, 4)).astype(object), random.integers(1, 9, 24).tolist()
+    duals, sides = random.integers(-1, 2, 12), random.integers(-99, 99, 12)
+
+    def model(columns):
+        a = np.hstack([np.eye(12, dtype=int), -np.eye(12, dtype=int), columns])
+        return Model([*costs, *(duals @ columns)], a, sides, sides, [0] * 24 + [None] * 4)
+
+    plain, expected = free.copy(), certify(model(free)).objective
+    free[:, 3] = free[:, :3].sum(axis=1) + faint * free[:, 3]
+    start = solve(model(plain).replace(col_upper=[None] * 27 + [0], col_lower=[0] * 24 + [None] * 3 + [0]))
+    assert start.objective > expected + 1
+    monkeypatch.setattr(Refinement, "improve", None)
+    proof, stages = stages_of(model(free), start=start, within=within)
+    assert abs(proof.objective - expected) < 1e-40
+    assert Stage.REFINEMENT in stages
+    assert Stage.EXACT_PIVOTS not in stages
+
+
 def test_a_hilbert_matrix_is_past_float64_but_not_past_exact_pivots():
     hilbert = [[Fraction(1, i + j + 1) for j in range(16)] for i in range(16)]
     sums = [sum(row) for row in hilbert]
@@ -172,13 +195,17 @@ def test_at_the_time_limit_there_is_no_proof():
     assert certify(SHOP, time_limit=0) == Proof(status=Status.TIME_LIMIT)
 
 
-@pytest.mark.parametrize("stage", [Stage.INTERIOR_POINT, Stage.CROSSOVER, Stage.EXACT_SOLVE, Stage.CHECK])
+@pytest.mark.parametrize(
+    "stage", [Stage.SIMPLEX, Stage.INTERIOR_POINT, Stage.CROSSOVER, Stage.EXACT_SOLVE, Stage.CHECK]
+)
 def test_after_ctrl_c_there_is_no_proof(stage):
     def interrupt(progress):
         if progress.stage == stage:
             raise KeyboardInterrupt
 
-    assert certify(SHOP, callback=interrupt) == Proof(status=Status.INTERRUPTED)
+    assert certify(SHOP.replace(row_lower=[None, 1], col_upper=0), callback=interrupt) == Proof(
+        status=Status.INTERRUPTED
+    )
 
 
 @pytest.mark.parametrize(
@@ -186,7 +213,6 @@ def test_after_ctrl_c_there_is_no_proof(stage):
     [
         {"model": "a.mps"},
         {"start": 3},
-        {"start": claimed(THIRDS)},
         {"time_limit": -1},
         {"time_limit": np.nan},
         {"callback": 3},
