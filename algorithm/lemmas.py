@@ -6,9 +6,10 @@ only widen a bound that is concluded or narrow a condition that is assumed.
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
-from math import ceil, isqrt
+from functools import cached_property
+from math import ceil, inf, isqrt, nan, sqrt
 from typing import TypeAlias, cast
 
 from deferlp.algorithm.neighbourhoods import Neighbourhood, Norm, squared_distance
@@ -28,6 +29,8 @@ class Claim:
 
     hypotheses: bool
     conclusion: bool
+    share: float = field(default=nan, compare=False)
+    """If the conclusion is a bound, how much of it is taken up. This alone is a float, and decides nothing."""
 
     def __bool__(self) -> bool:
         return self.hypotheses and self.conclusion
@@ -43,13 +46,13 @@ class Pairs:
     def __len__(self) -> int:
         return len(self.x)
 
-    @property
+    @cached_property
     def products(self) -> Vector:
         return [x * z for x, z in zip(self.x, self.z, strict=True)]
 
-    @property
+    @cached_property
     def mean(self) -> Fraction:
-        return dot(self.x, self.z) / len(self)
+        return sum(self.products, Fraction(0)) / len(self)
 
     def moved(self, direction: "Pairs", alpha: Fraction = FULL_LENGTH) -> "Pairs":
         return Pairs(
@@ -63,10 +66,23 @@ class Pairs:
         return [z * dx + x * dz for x, z, dx, dz in parts]
 
     def lies_in(self, neighbourhood: Neighbourhood) -> bool:
-        if min(*self.x, *self.z) <= 0:
-            return False
-        products = cast(Sequence[Real], self.products)
-        return squared_distance(neighbourhood.norm, products) <= neighbourhood.radius**2
+        return bool(membership(True, self, neighbourhood))
+
+
+def norm_within(hypotheses: bool, square: Fraction, squared_bound: Fraction) -> Claim:
+    """The claim that a norm is at most its bound, from the squares of both."""
+    return Claim(hypotheses, bool(square <= squared_bound), sqrt(share_of(square, squared_bound)))
+
+
+def share_of(value: Fraction, bound: Fraction) -> float:
+    return 0.0 if value <= 0 else float(value / bound) if value < bound * 2**ROOT_BITS else inf
+
+
+def membership(hypotheses: bool, point: Pairs, neighbourhood: Neighbourhood) -> Claim:
+    if min(*point.x, *point.z) <= 0:
+        return Claim(hypotheses, False, inf)
+    square = squared_distance(neighbourhood.norm, cast(Sequence[Real], point.products))
+    return norm_within(hypotheses, cast(Fraction, square), neighbourhood.radius**2)
 
 
 def dot(left: Iterable[Fraction], right: Iterable[Fraction]) -> Fraction:
@@ -108,15 +124,18 @@ def theorem_1(point: Pairs, direction: Pairs, alpha: Fraction, sigma: Fraction) 
 def lemma_2(left: Vector, right: Vector) -> Claim:
     """If pᵀq ≥ 0, then ‖pq‖ ≤ ‖p + q‖²/√8."""
     products, total = Pairs(left, right).products, [p + q for p, q in zip(left, right, strict=True)]
-    return Claim(sum(products) >= 0, 8 * dot(products, products) <= dot(total, total) ** 2)
+    return norm_within(sum(products) >= 0, 8 * dot(products, products), dot(total, total) ** 2)
 
 
 def lemma_5(left: Vector, right: Vector) -> Claim:
     """If pᵀq = 0, then −‖p + q‖²/4 ≤ pᵢqᵢ ≤ (pᵢ + qᵢ)²/4 for every i."""
     products, squares = Pairs(left, right).products, [(p + q) ** 2 for p, q in zip(left, right, strict=True)]
+    total = sum(squares, Fraction(0))
+    sides = [(-4 * min(products), total), *zip((4 * v for v in products), squares, strict=True)]
     return Claim(
         sum(products) == 0,
-        all(-sum(squares) <= 4 * v <= square for v, square in zip(products, squares, strict=True)),
+        all(value <= bound for value, bound in sides),
+        max(share_of(*side) for side in sides),
     )
 
 
@@ -131,18 +150,20 @@ def product_bounds(radius: Fraction, sigma: Fraction, pairs: int) -> tuple[Fract
 def lemma_3(point: Pairs, first: Pairs, radius: Fraction, sigma: Fraction) -> Claim:
     """From N₂(ρ) with σ ≤ 1, the first-order direction has ‖δxδz‖ ≤ B₁μ."""
     bound, _ = product_bounds(radius, sigma, len(point))
-    return Claim(
+    return norm_within(
         point.lies_in(Neighbourhood(Norm.N2, radius)) and sigma <= 1 and is_first_order(point, first, sigma),
-        dot(first.products, first.products) <= (bound * point.mean) ** 2,
+        dot(first.products, first.products),
+        (bound * point.mean) ** 2,
     )
 
 
 def lemma_4(point: Pairs, first: Pairs, second: Pairs, radius: Fraction, sigma: Fraction) -> Claim:
     """From N₂(ρ) with σ ≤ 1, the second-order direction has ‖ΔxΔz‖ ≤ B₂μ."""
     _, bound = product_bounds(radius, sigma, len(point))
-    return Claim(
+    return norm_within(
         lemma_3(point, first, radius, sigma).hypotheses and is_second_order(point, first, second, sigma),
-        dot(second.products, second.products) <= (bound * point.mean) ** 2,
+        dot(second.products, second.products),
+        (bound * point.mean) ** 2,
     )
 
 
@@ -153,9 +174,10 @@ def theorem_2_condition(radius: Fraction, sigma: Fraction, pairs: int) -> bool:
 
 def theorem_2(point: Pairs, first: Pairs, radius: Fraction, sigma: Fraction) -> Claim:
     """Under its condition, the full first-order step stays in N₂(ρ)."""
-    return Claim(
+    return membership(
         lemma_3(point, first, radius, sigma).hypotheses and theorem_2_condition(radius, sigma, len(point)),
-        point.moved(first).lies_in(Neighbourhood(Norm.N2, radius)),
+        point.moved(first),
+        Neighbourhood(Norm.N2, radius),
     )
 
 
@@ -166,10 +188,11 @@ def theorem_3_condition(radius: Fraction, sigma: Fraction, pairs: int) -> bool:
 
 def theorem_3(point: Pairs, first: Pairs, second: Pairs, radius: Fraction, sigma: Fraction) -> Claim:
     """Under its condition, the full second-order step stays in N₂(ρ)."""
-    return Claim(
+    return membership(
         lemma_4(point, first, second, radius, sigma).hypotheses
         and theorem_3_condition(radius, sigma, len(point)),
-        point.moved(second).lies_in(Neighbourhood(Norm.N2, radius)),
+        point.moved(second),
+        Neighbourhood(Norm.N2, radius),
     )
 
 

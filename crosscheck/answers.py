@@ -20,6 +20,15 @@ def reference_answer(model: Model, digits: int) -> Result:
     return solver.solve(model, digits=digits)
 
 
+def known_errors(case: Case, fast: Result) -> Iterator[tuple[float, str]]:
+    """What needs no reference: there must be a verdict, and it must be the known one if there is one."""
+    if not fast.status.is_verdict or case.status not in (None, fast.status):
+        yield math.inf, f"the fast path says {fast.status}, not {case.status or 'a verdict'}"
+    elif case.objective is not None:
+        note = f"the fast path's objective is {fast.objective!r}, not {case.objective}"
+        yield abs(fast.objective - case.objective) / (1 + abs(case.objective)), note
+
+
 def answer_errors(case: Case, fast: Result, arithmetic: Arithmetic) -> Iterator[tuple[float, str]]:
     """Relative errors, each with what it measures. A verdict that differs is an infinite one."""
     reference = reference_answer(case.model, max(case.digits, solver.FEWEST_DIGITS))

@@ -4,15 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from deferlp.crosscheck.findings import FLOOR
-from deferlp.crosscheck.takeover import Data, rounded
+from deferlp.crosscheck.equations import Data
+from deferlp.crosscheck.findings import FLOOR, ROUNDING, SAFETY
+from deferlp.crosscheck.takeover import rounded
 from deferlp.fast.problem import Floats
 from deferlp.reference.embedding import EmbeddedSystem
 from deferlp.reference.newton import Point, Sides
 
-ROUNDING = 2.0**-53
-SAFETY = 30
-"""For the roundings that pile up in a long sum, and for probes that miss the worst perturbation."""
 PROBES = 2
 
 FREE_STIFFNESS, LOOSEST = 1e-10, 1e-11

@@ -1,6 +1,6 @@
-"""Seeded problems whose answers are known by construction. Their numbers are exact."""
+"""Small seeded problems whose answers are known by construction. Their numbers are exact."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from random import Random
 from typing import Any, NamedTuple
@@ -35,16 +35,18 @@ class Side(NamedTuple):
 
 
 def planted(random: Random) -> Known:
-    return _optimum(random, _matrix(random), ("fixed", *ONE_SIDED), ("lower",))
+    return with_optimum(random, _matrix(random), ("fixed", *ONE_SIDED), ("lower",))
 
 
 def degenerate(random: Random) -> Known:
     """Many bounds are active with a multiplier of zero, so neither the primal nor the dual is unique."""
-    return _optimum(random, _matrix(random), ("fixed", *ONE_SIDED), ("lower",), active=0.8, priced=0.4)
+    return with_optimum(random, _matrix(random), ("fixed", *ONE_SIDED), ("lower",), active=0.8, priced=0.4)
 
 
 def badly_scaled(random: Random) -> Known:
-    model, status, objective = _optimum(random, _matrix(random), ("fixed", *ONE_SIDED), ("lower", "boxed"))
+    model, status, objective = with_optimum(
+        random, _matrix(random), ("fixed", *ONE_SIDED), ("lower", "boxed")
+    )
     rows, columns = (
         np.array([Fraction(10) ** random.randint(-SCALE_EXPONENT, SCALE_EXPONENT) for _ in range(size)])
         for size in model.shape
@@ -64,12 +66,12 @@ def dependent_rows(random: Random) -> Known:
     """Two of the equations are combinations of the others."""
     matrix = _matrix(random)
     for row in (0, 1):
-        matrix[row] = sum(_nonzero(random, 2) * matrix[other] for other in random.sample(range(2, ROWS), 3))
-    return _optimum(random, matrix, ("fixed",), ("lower",))
+        matrix[row] = sum(nonzero(random, 2) * matrix[other] for other in random.sample(range(2, ROWS), 3))
+    return with_optimum(random, matrix, ("fixed",), ("lower",))
 
 
 def free_and_boxed(random: Random) -> Known:
-    return _optimum(random, _matrix(random), EVERY_KIND, EVERY_KIND)
+    return with_optimum(random, _matrix(random), EVERY_KIND, EVERY_KIND)
 
 
 def klee_minty(random: Random) -> Known:
@@ -108,43 +110,36 @@ def unbounded(random: Random) -> Known:
     )
 
 
-FAMILIES: dict[str, Callable[[Random], Known]] = {
-    family.__name__.replace("_", "-"): family
-    for family in (
-        planted,
-        degenerate,
-        badly_scaled,
-        dependent_rows,
-        free_and_boxed,
-        klee_minty,
-        infeasible,
-        unbounded,
-    )
-}
-
-
-def generate(family: str, seed: int) -> Known:
-    return FAMILIES[family](Random(f"{family} {seed}"))
+GENERAL = (
+    planted,
+    degenerate,
+    badly_scaled,
+    dependent_rows,
+    free_and_boxed,
+    klee_minty,
+    infeasible,
+    unbounded,
+)
 
 
 def _matrix(random: Random) -> Vector:
     matrix = np.zeros((ROWS, COLUMNS), dtype=int)
     for column in matrix.T:
         for row in random.sample(range(ROWS), ENTRIES_PER_COLUMN):
-            column[row] = _nonzero(random, 9)
+            column[row] = nonzero(random, 9)
     return matrix
 
 
-def _optimum(
+def with_optimum(
     random: Random,
-    matrix: Vector,
+    matrix: Any,
     row_kinds: Sequence[str],
     column_kinds: Sequence[str],
     active: float = 0.6,
     priced: float = 1.0,
 ) -> Known:
     """Choose x and the multipliers first, and then the bounds and costs that make them optimal."""
-    x = np.array([random.randint(-3, 9) for _ in matrix.T])
+    x = np.array([random.randint(-3, 9) for _ in range(matrix.shape[1])])
     rows = _side(random, matrix @ x, row_kinds, active, priced)
     columns = _side(random, x, column_kinds, active, priced)
     sign, offset = random.choice((1, -1)), random.randint(-9, 9)
@@ -166,7 +161,7 @@ def _side(random: Random, values: Vector, kinds: Sequence[str], active: float, p
     return side
 
 
-def _nonzero(random: Random, largest: int) -> int:
+def nonzero(random: Random, largest: int) -> int:
     return random.choice((1, -1)) * random.randint(1, largest)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from html import escape
 
-from deferlp.crosscheck.findings import CAP, Check
+from deferlp.crosscheck.findings import CAP, OF_STEPS
 from deferlp.crosscheck.plots import plot
 from deferlp.crosscheck.report import Outcome, Report
 from deferlp.crosscheck.text import (
@@ -13,6 +13,7 @@ from deferlp.crosscheck.text import (
     VERSION,
     cells,
     complaint,
+    coverage,
     printable,
     summary,
 )
@@ -29,8 +30,8 @@ code { font-size: 13px; user-select: all }
 .bad { color: var(--bad) }
 .plots { display: grid; grid-template-columns: repeat(auto-fill, minmax(270px, 1fr)); gap: .75rem }
 .cases { overflow-x: auto; font-variant-numeric: tabular-nums }
-.cases > * { min-width: 56rem; border-bottom: 1px solid var(--rule) }
-.row { display: grid; grid-template-columns: 3fr repeat(7, minmax(6.4rem, 1fr));
+.cases > * { min-width: 64rem; border-bottom: 1px solid var(--rule) }
+.row { display: grid; grid-template-columns: 3fr repeat(8, minmax(6.4rem, 1fr));
   gap: .5rem; padding: .2rem 0 }
 .row span { overflow-wrap: anywhere }
 .row .number { text-align: right; padding-right: .5rem }
@@ -55,7 +56,8 @@ a red cross fails. A triangle along the top is a step that was not compared, sin
 excuse more than {CAP:.0e}.
 For <i>membership</i> the mark is the distance from the central path over the radius,
 and for <i>safe decrease</i> the share of μ that is left over the safe step's share. Those two belong near
-the limit: the method aims at the edge of its neighbourhood."""
+the limit: the method aims at the edge of its neighbourhood. For a lemma or a theorem it is the share of
+its bound that is taken up."""
 
 
 def page(report: Report) -> str:
@@ -69,10 +71,12 @@ def page(report: Report) -> str:
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <title>deferlp cross-check</title>
 <style>{STYLE}</style>
-<h1>The fast path against the reference</h1>
+<h1>The fast path, cross-checked</h1>
 <p class="verdict{"" if report.passed else " bad"}">{verdict}</p>
 <p>{share}</p>
 {failures and f"<h2>Failures</h2>{failures}"}
+<h2>What was reached</h2>
+<ul>{"".join(f"<li>{escape(line)}</li>" for line in coverage(report))}</ul>
 <h2>Margins of all cases</h2>
 <p>{LEGEND}</p>
 {_plots(report.outcomes)}
@@ -109,7 +113,7 @@ def _plots(outcomes: Sequence[Outcome]) -> str:
     steps = max([1, *(finding.step for outcome in outcomes for finding in outcome.findings)])
     runs = {
         check: [[finding for finding in outcome.findings if finding.check is check] for outcome in outcomes]
-        for check in Check
+        for check in OF_STEPS
     }
-    plots = "".join(plot(check, runs[check], steps) for check in Check if any(runs[check]))
+    plots = "".join(plot(check, runs[check], steps) for check in OF_STEPS if any(runs[check]))
     return f'<div class="plots">{plots}</div>'

@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from deferlp.crosscheck.findings import CAP, TIGHT, Check, Finding
+from deferlp.crosscheck.findings import CAP, OF_STEPS, STATEMENTS, TIGHT, Check, Finding, Kind
+from deferlp.crosscheck.paths import PATHS
 from deferlp.model.result import Status
 
 
@@ -30,6 +31,10 @@ class Outcome:
     """The fast path's."""
     findings: tuple[Finding, ...]
     seconds: float
+    kind: Kind = Kind.REFERENCE
+    retries: tuple[str, ...] = ()
+    """The stages that the solve went on to after its first."""
+    paths: frozenset[str] = frozenset()
 
     @property
     def failures(self) -> list[Finding]:
@@ -37,10 +42,10 @@ class Outcome:
 
     @property
     def first_failures(self) -> list[Finding]:
-        """The earliest failure of each check."""
-        first: dict[Check, Finding] = {}
+        """The earliest failure of each check of the steps, and each distinct one of a stage."""
+        first: dict[tuple[Check, str], Finding] = {}
         for finding in self.failures:
-            first.setdefault(finding.check, finding)
+            first.setdefault((finding.check, "" if finding.check in OF_STEPS else finding.note), finding)
         return list(first.values())
 
     @property
@@ -51,7 +56,7 @@ class Outcome:
     def tally(self) -> Tally:
         loosest: dict[int, float] = {}
         for finding in self.findings:
-            if finding.check is not Check.ANSWER:
+            if finding.check in OF_STEPS:
                 loosest[finding.step] = max(finding.tolerance, loosest.get(finding.step, 0))
         return Tally(
             len(loosest), *(sum(value <= most for value in loosest.values()) for most in (CAP, TIGHT))
@@ -64,14 +69,45 @@ class Outcome:
         return max(errors, default=0.0)
 
 
+class Use(NamedTuple):
+    """Of a lemma or a theorem."""
+
+    applied: int
+    """The steps at which its hypotheses held."""
+    nearest: float | None
+    """The greatest share of its bound that was taken up."""
+
+
 @dataclass(frozen=True)
 class Report:
     outcomes: tuple[Outcome, ...]
     seconds: float
+    must_reach_all: bool = False
 
     @property
     def passed(self) -> bool:
-        return all(outcome.passed for outcome in self.outcomes)
+        return all(outcome.passed for outcome in self.outcomes) and not self.missing
+
+    @property
+    def paths(self) -> list[str]:
+        return in_order(path for outcome in self.outcomes for path in outcome.paths)
+
+    @property
+    def unreached(self) -> list[str]:
+        reached = self.paths
+        return [path for path in PATHS if path not in reached]
+
+    @property
+    def statements(self) -> dict[Check, Use]:
+        found = [finding for outcome in self.outcomes for finding in outcome.findings]
+        shares = {check: [each.error for each in found if each.check is check] for check in STATEMENTS}
+        return {check: Use(len(values), max(values, default=None)) for check, values in shares.items()}
+
+    @property
+    def missing(self) -> list[str]:
+        """The paths and the statements that this run had to reach, and did not."""
+        unused = [str(check) for check, use in self.statements.items() if not use.applied]
+        return [*self.unreached, *unused] if self.must_reach_all else []
 
     @property
     def tally(self) -> Tally:
@@ -80,8 +116,16 @@ class Report:
         )
 
 
+def in_order(paths: Iterable[str]) -> list[str]:
+    reached = set(paths)
+    return [*(path for path in PATHS if path in reached), *sorted(reached.difference(PATHS))]
+
+
 def worst_of_each(findings: Iterable[Finding]) -> tuple[Finding, ...]:
-    """For each step and check, the narrowest margin that was judged, and the loosest tolerance."""
+    """For each step and check, the narrowest margin that was judged, and the loosest tolerance.
+
+    A stage keeps all its failures, since each names another rule or field.
+    """
     groups: dict[tuple[int, Check], list[Finding]] = {}
     for finding in findings:
         groups.setdefault((finding.step, finding.check), []).append(finding)
@@ -90,4 +134,8 @@ def worst_of_each(findings: Iterable[Finding]) -> tuple[Finding, ...]:
         worst = max(group, key=lambda finding: (finding.judged, finding.margin))
         loosest = max(group, key=lambda finding: finding.tolerance)
         kept += [worst] if loosest.tolerance == worst.tolerance else [worst, loosest]
+        if worst.check not in OF_STEPS:
+            kept += {
+                found.note: found for found in group if found.failed and found.note != worst.note
+            }.values()
     return tuple(finding if finding.failed else finding._replace(note="") for finding in kept)

@@ -16,6 +16,8 @@ from deferlp.reference.search import Search
 
 SLACK = float(slack(53))
 """The share of the radius within which a float64 search may place the edge of the neighbourhood."""
+BY_ROOTS = (Norm.N2, Norm.N_INF, Norm.N_INF_MINUS)
+"""In these the search claims the least σ. In the others it brackets one on the edge."""
 BESIDE = 10 * FLOOR
 """An upper end is probed this far to either side, so that a wrong answer there exceeds the tolerance."""
 
@@ -43,12 +45,12 @@ class SearchAudit:
     def comparisons(
         self, trials: Sequence[Trial], choice: Choice | None, fast: FastSearch
     ) -> Iterator[Comparison]:
-        if self.admissible.norm is Norm.N_J:
+        if self.admissible.norm not in BY_ROOTS:
             if choice:
                 yield self._on_the_edge(choice)
             return
         best = cache(lambda widening: self.search(widening).best(trials))
-        note = f"the fast path chose {_named(choice)}, and the reference {_named(best(0))}"
+        note = f"the fast path chose {named(choice)}, and the reference {named(best(0))}"
         yield Check.CHOICE, *self._compare(choice, best), note
         if choice:
             yield from self._admissible_set((choice.alpha, choice.weight), fast)
@@ -113,14 +115,14 @@ class SearchAudit:
 
     def _on_the_edge(self, choice: Choice) -> Comparison:
         """A bracket in N_J claims no minimum, but it ends on the edge unless σ can go no lower."""
-        distance = float(proximity.distance(self.arithmetic, self._after(choice), Norm.N_J))
+        distance = float(proximity.distance(self.arithmetic, self._after(choice), self.admissible.norm))
         excess = distance / self.admissible.radius - 1
         lowest = choice.sigma == 0 or self._ratio(choice) <= self.admissible.least * (1 + FLOOR)
-        note = f"the fast path chose {_named(choice)}, at a distance of {distance:.9g}"
+        note = f"the fast path chose {named(choice)}, at a distance of {distance:.9g}"
         return Check.CHOICE, max(excess, 0) if lowest else abs(excess), FLOOR, note
 
 
-def _named(choice: Choice | None) -> str:
+def named(choice: Choice | None) -> str:
     if choice is None:
         return "nothing"
     return f"α = {choice.alpha:.6g}, weight {choice.weight:.6g}, σ = {choice.sigma:.9g}"

@@ -5,53 +5,20 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
 from contextlib import ExitStack, contextmanager
-from dataclasses import replace
 from typing import Any
 
-from deferlp.crosscheck.answers import ANSWER_TOLERANCE, answer_errors
-from deferlp.crosscheck.cases import VARIANTS, Case
-from deferlp.crosscheck.findings import Check, Finding
-from deferlp.crosscheck.lockstep import Lockstep
-from deferlp.crosscheck.report import Outcome, Report, worst_of_each
-from deferlp.fast import solver
-from deferlp.fast.interior import Embedding
+from deferlp.crosscheck.cases import Case, is_default
+from deferlp.crosscheck.examination import Examination
+from deferlp.crosscheck.report import Outcome, Report
 from deferlp.fast.machine import cores
 from deferlp.model.errors import InputError, quoted
-from deferlp.model.result import Status
-from deferlp.reference.arithmetic import Arithmetic
 
-FLOAT_BITS = 53
-FEWEST_BITS = 128
-"""The reference's own errors must be far below float64's, however few digits are asked for."""
-MOST_FAILED_STEPS = 3
-"""A case ends after this many. More would only repeat the news."""
 DASK_CONNECT_SECONDS = 10
 
 
 def check(case: Case) -> Outcome:
-    """Solve on the fast path as a user would, with the reference beside each step."""
-    started, method = time.perf_counter(), VARIANTS[case.method]
-    arithmetic = Arithmetic(max((10**case.digits).bit_length() + FLOAT_BITS, FEWEST_BITS))
-    findings: list[Finding] = []
-
-    def wrap(frame: Embedding) -> Any:
-        return Lockstep(frame, arithmetic, method.neighbourhood, findings)
-
-    def has_failed_enough(_: object = None) -> bool:
-        return len({finding.step for finding in findings if finding.failed}) >= MOST_FAILED_STEPS
-
-    usual = solver.Options(method=method, threads=1)
-    watched = replace(usual, presolve=case.presolve, listener=has_failed_enough, wrap=wrap)
-    result = solver.solve(case.model, watched)
-    if result.status is not Status.INTERRUPTED:
-        last = findings[-1].step if findings else 0
-        for answer in (result, solver.solve(case.model, usual)):
-            for error, note in answer_errors(case, answer, arithmetic):
-                findings.append(Finding.within(last, Check.ANSWER, error, ANSWER_TOLERANCE, note))
-    elif not has_failed_enough():
-        raise KeyboardInterrupt
-    seconds = time.perf_counter() - started
-    return Outcome(case.problem, case.method, case.command, result.status, worst_of_each(findings), seconds)
+    """Solve on the fast path as a user would, and check each stage and each step."""
+    return Examination(case).outcome()
 
 
 def run(
@@ -65,7 +32,8 @@ def run(
         outcomes[position] = outcome
         if progress:
             progress(outcome)
-    return Report(tuple(outcomes[position] for position in range(len(cases))), time.perf_counter() - started)
+    in_order = tuple(outcomes[position] for position in range(len(cases)))
+    return Report(in_order, time.perf_counter() - started, must_reach_all=is_default(cases))
 
 
 def _arrivals(cases: Sequence[Case], executor: Executor | None) -> Iterator[tuple[int, Outcome]]:

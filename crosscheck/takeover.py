@@ -1,10 +1,9 @@
 """The fast path's scaled problem, point and directions, taken over bit for bit by the reference."""
 
-from typing import NamedTuple
-
 import numpy as np
-from scipy import linalg, sparse
+from scipy import linalg
 
+from deferlp.crosscheck.equations import Data
 from deferlp.fast.interior import POINT, Embedding
 from deferlp.fast.problem import Floats
 from deferlp.reference.arithmetic import Arithmetic
@@ -16,22 +15,10 @@ DEPENDENT = 2.0**-46
 """A row this close to the span of the others differs from it by rounding alone."""
 
 
-class Data(NamedTuple):
-    """The reference's standard form in float64, for sizes that need no more."""
-
-    A: "sparse.csc_array[np.float64]"
-    E: "sparse.csr_array[np.float64]"
-    b: Floats
-    c: Floats
-    d: Floats
-
-
 class Takeover:
     def __init__(self, fast: Embedding, arithmetic: Arithmetic) -> None:
-        self.fast, self.arithmetic = fast, arithmetic
-        form, columns = fast.form, fast.form.matrix
-        shape = (columns.height, columns.width)
-        matrix = sparse.csc_array((columns.data, columns.indices, columns.indptr), shape=shape)
+        self.fast, self.arithmetic, self.data = fast, arithmetic, Data.of(fast.form)
+        form, matrix = fast.form, self.data.A
         bounds = [
             Bound(column, sign, value)
             for sign, values in ((1, form.lower), (-1, form.upper))
@@ -40,12 +27,8 @@ class Takeover:
         entries = matrix.tocoo()
         triples = zip(entries.row.tolist(), entries.col.tolist(), entries.data.tolist(), strict=True)
         implied = implied_rows(matrix.toarray(), form.rhs)
-        self.form = StandardForm(Matrix(arithmetic, shape, triples), form.rhs, form.cost, bounds, implied)
-        signs = np.array([bound.sign for bound in bounds], dtype=float)
-        selection = sparse.csr_array(
-            (signs, self.form.E.columns, np.arange(len(bounds) + 1)), shape=(len(bounds), columns.width)
-        )
-        self.data = Data(matrix, selection, form.rhs, form.cost, self.form.d.astype(float))
+        exact = Matrix(arithmetic, matrix.shape, triples)
+        self.form = StandardForm(exact, form.rhs, form.cost, bounds, implied)
 
     def floats(self, row: int = POINT) -> Point:
         """A copy of the fast path's point, or of one of its directions."""

@@ -22,6 +22,11 @@ from deferlp.model.output import write_atomically
 @click.option(
     "--digits", type=int, default=30, show_default=True, metavar="N", help="The reference's digits."
 )
+@click.option(
+    "--kind",
+    metavar="reference|audit",
+    help="Have the reference repeat each step, or audit it at any size. By default, the size decides.",
+)
 @options.relax
 @click.option(
     "--jobs", type=click.IntRange(min=1), metavar="N", help="Use N processes, not one for each core."
@@ -36,6 +41,7 @@ def crosscheck(
     families: tuple[str, ...],
     seed: int,
     digits: int,
+    kind: str | None,
     relax: bool,
     jobs: int | None,
     dask: str | None,
@@ -43,7 +49,7 @@ def crosscheck(
     as_json: bool,
     quiet: bool,
 ) -> None:
-    """Compare the float64 solver with the reference, step by step.
+    """Check the float64 solver stage by stage and step by step, at any size.
 
     Without a FILE, it runs on generated problems of every family.
     """
@@ -51,7 +57,9 @@ def crosscheck(
     from deferlp.crosscheck.cases import cases
 
     options.check_outputs(files, page_path)
-    chosen = cases(files, methods=methods, families=families, seed=seed, digits=digits, relax=relax)
+    chosen = cases(
+        files, methods=methods, families=families, seed=seed, digits=digits, relax=relax, kind=kind
+    )
     done = count(1)
     with suite.workers(jobs=jobs, dask=dask) as executor, progress(not quiet, "cases", len(chosen)) as bar:
         report = suite.run(chosen, executor, progress=lambda _: bar.show(next(done)))

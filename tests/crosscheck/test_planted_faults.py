@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 
+from deferlp.algorithm.neighbourhoods import Norm
 from deferlp.algorithm.protocol import Choice
-from deferlp.crosscheck.cases import cases
-from deferlp.crosscheck.findings import Check
-from deferlp.crosscheck.suite import check
+from deferlp.crosscheck.findings import OF_STEPS, Check, Kind
 from deferlp.fast.interior.embedding import Embedding
 from deferlp.fast.newton.system import NewtonSystem
 from deferlp.fast.verdict.judge import Judge
+from support.faults import failures, plant
 
 
 def scale(frame, direction, factor):
@@ -84,6 +84,10 @@ def boundary_too_near(real, frame, step, sigma):
     return 0.999 * real(frame, step, sigma)
 
 
+def distance_squared(real, frame, step, alpha, sigma, norm):
+    return real(frame, step, alpha, sigma, norm) ** (2 if norm is Norm.N2 else 1)
+
+
 def stops_early(real, *arguments):
     """Doubts alone would catch it, so they are silenced too."""
     found = real(*arguments)._replace(doubt=0)
@@ -92,7 +96,7 @@ def stops_early(real, *arguments):
     return found._replace(residuals=errors) if hasattr(found, "residuals") else errors
 
 
-STEP_CHECKS = set(Check) - {Check.ANSWER}
+STEP_CHECKS = set(OF_STEPS)
 DIRECTIONS = {Check.NEWTON, Check.PRODUCT, Check.CENTRALITY}
 
 FAULTS = [
@@ -110,6 +114,7 @@ FAULTS = [
     (weight_halved, [Embedding.combine], "mehrotra", Check.NEXT_POINT, {Check.GAP, *DIRECTIONS}),
     (step_falls_short, [Embedding.move], "n2a", Check.GAP, {Check.CHOICE, *DIRECTIONS}),
     (boundary_too_near, [Embedding.boundary], "mehrotra", Check.CHOICE, DIRECTIONS),
+    (distance_squared, [Embedding.distance_after], "n2a", Check.DISTANCE, STEP_CHECKS - {Check.DISTANCE}),
     (
         stops_early,
         [Embedding.estimate, Embedding.measure, Judge.point],
@@ -123,17 +128,18 @@ FAULTS = [
 @pytest.mark.parametrize(
     ("fault", "targets", "method", "catches", "innocent"), FAULTS, ids=[row[0].__name__ for row in FAULTS]
 )
-def test_the_fault_is_caught(monkeypatch, fault, targets, method, catches, innocent):
+@pytest.mark.parametrize("kind", Kind)
+def test_the_fault_is_caught(monkeypatch, fault, targets, method, catches, innocent, kind):
+    if kind is Kind.AUDIT and catches is Check.ADMISSIBLE:
+        pytest.skip("an audit looks at no point beyond the chosen one")
     for real in targets:
-        name = f"{real.__module__}.{real.__qualname__}"
-        monkeypatch.setattr(name, lambda *arguments, real=real: fault(real, *arguments))
-    (case,) = cases(families=["planted"], methods=[method])
-    failed = {finding.check for finding in check(case).failures}
+        plant(monkeypatch, real, fault)
+    failed = failures("planted", method, kind).keys()
     assert catches in failed
     assert not failed & innocent
 
 
 @pytest.mark.parametrize("method", sorted({row[2] for row in FAULTS}))
-def test_the_same_cases_pass_without_a_fault(method):
-    (case,) = cases(families=["planted"], methods=[method])
-    assert check(case).failures == []
+@pytest.mark.parametrize("kind", Kind)
+def test_the_same_cases_pass_without_a_fault(method, kind):
+    assert failures("planted", method, kind) == {}

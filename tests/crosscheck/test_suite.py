@@ -4,63 +4,115 @@ import math
 import shlex
 from fractions import Fraction
 from html.parser import HTMLParser
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy import sparse
 from scipy.optimize import LinearConstraint, milp
 
 from deferlp.algorithm.methods import StepFamily
 from deferlp.algorithm.neighbourhoods import Neighbourhood, Norm
-from deferlp.crosscheck.cases import FAMILIES, VARIANTS, Case, cases
-from deferlp.crosscheck.families import generate
-from deferlp.crosscheck.findings import CAP, Check, Finding
+from deferlp.crosscheck.cases import FAMILIES, VARIANTS, Case, cases, generate, is_default
+from deferlp.crosscheck.distances import distance, is_member
+from deferlp.crosscheck.equations import Lines
+from deferlp.crosscheck.findings import CAP, STATEMENTS, Check, Finding, Kind
 from deferlp.crosscheck.page import page
+from deferlp.crosscheck.paths import PATHS
 from deferlp.crosscheck.report import Outcome, Report, worst_of_each
 from deferlp.crosscheck.suite import check, run, workers
 from deferlp.crosscheck.takeover import implied_rows
 from deferlp.crosscheck.text import as_json, table
 from deferlp.model.errors import InputError
+from deferlp.model.files import write
 from deferlp.model.lp import Model
 from deferlp.model.result import Status
 from support.data import DATA, needs_data
 
 TRAPS = sorted((Path(__file__).parent.parent / "traps").glob("*.mps"))
+SMALL = [name for name, family in FAMILIES.items() if family.kind is Kind.REFERENCE]
 
 
 def report_of(*findings, problem="p"):
     return Report((Outcome(problem, "sn", f"deferlp crosscheck {problem}", Status.OPTIMAL, findings, 0),), 0)
 
 
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize(
+    "family", [name for name in FAMILIES if DATA or name not in ("dense-block", "tall", "large")]
+)
 def test_a_family_has_the_answer_that_it_claims(family):
-    for seed in range(5):
+    for seed in range(5 if family in SMALL else 1):
         model, status, objective = generate(family, seed)
         # Copies, because SciPy 1.13 refuses read-only arrays.
         rows = LinearConstraint(model.A.copy(), model.row_lower.copy(), model.row_upper.copy())
         bounds = model.col_lower.copy(), model.col_upper.copy()
         oracle = milp(model.sign * model.c, bounds=bounds, constraints=rows)
+        if oracle.status == 4:  # infeasible or unbounded
+            oracle = milp(model.sign * model.c, bounds=bounds, constraints=rows, options={"presolve": False})
         assert {0: "optimal", 2: "infeasible", 3: "unbounded"}[oracle.status] == status
         assert objective is None or model.sign * oracle.fun + model.offset == pytest.approx(objective)
 
 
 def test_the_default_cases_cover_every_family_step_and_neighbourhood():
-    assert {(case.problem, case.method) for case in cases()} == {(f, m) for f in FAMILIES for m in VARIANTS}
+    default = cases()
+    assert {(case.problem, case.method) for case in default} > {(f, m) for f in SMALL for m in VARIANTS}
+    assert is_default(default)
+    assert not is_default(default[:-1])
     neighbourhoods = {method.neighbourhood for method in VARIANTS.values()} - {None}
     assert {method.step for method in VARIANTS.values()} == set(StepFamily)
     assert {neighbourhood.norm for neighbourhood in neighbourhoods} == set(Norm)
     assert Neighbourhood.n2("1/4") in neighbourhoods
 
 
-def test_each_family_and_each_variant_passes():
-    pairs = zip([*FAMILIES, "free-and-boxed"], VARIANTS, strict=True)
-    report = run([case for family, method in pairs for case in cases(families=[family], methods=[method])])
-    assert report.passed, table(report)
+def test_a_part_of_the_default_run_passes_and_reaches_every_path_check_and_statement():
+    chosen = [*zip(cycle(SMALL), VARIANTS), *((name, "corrected") for name in FAMILIES if name not in SMALL)]
+    report = run([case for family, method in chosen for case in cases(families=[family], methods=[method])])
+    assert dataclasses.replace(report, must_reach_all=True).passed, table(report)
     assert {finding.check for outcome in report.outcomes for finding in outcome.findings} == set(Check)
+    assert "stumbles-1, corrected, went on to: interior point without presolve." in table(report)
+    assert as_json(report)["cases"][-1]["retries"][-1] == "crossover"
 
 
-def test_the_traps_pass():
-    report = run(cases(TRAPS))
+@pytest.mark.parametrize("absent", ["threads", Check.THEOREM_3])
+def test_a_path_or_a_statement_that_is_never_reached_fails_the_default_run(absent):
+    findings = tuple(Finding(1, check, 0.5, 1, 0) for check in STATEMENTS if check != absent)
+    outcome = Outcome("p", "sn", "", Status.OPTIMAL, findings, 0, paths=frozenset(PATHS) - {absent})
+    assert Report((outcome,), 0).passed
+    report = Report((outcome,), 0, must_reach_all=True)
+    assert (as_json(report)["passed"], as_json(report)["missing"]) == (False, [absent])
+    assert as_json(report)["statements"]["lemma 2"] == {"applied": 1, "nearest": 0.5}
+    for text in (table(report), page(report)):
+        assert f"FAILED: never reached {absent}" in text
+
+
+def test_the_size_of_a_file_decides_how_it_is_checked(tmp_path):
+    write(Model(np.ones(1001), sparse.eye_array(1001), 1), tmp_path / "wide.lp")
+    files = [TRAPS[0], tmp_path / "wide.lp"]
+    assert [case.kind for case in cases(files)] == ["reference", "audit"]
+    assert [case.command.count("--kind audit") for case in cases(files, kind="audit")] == [1, 1]
+    with pytest.raises(InputError, match=r"wide\.lp: the model is too large"):
+        cases(files, kind="reference")
+
+
+def test_sums_keep_what_float64_would_lose():
+    random = np.random.default_rng(0)
+    entries, vector = random.normal(size=(2, 50)) * 10.0 ** random.integers(-8, 8, (2, 50))
+    entries[-1] = -(entries[:-1] @ vector[:-1]) / vector[-1]
+    (high,), (low,), (terms,) = Lines(sparse.csr_array([entries])) @ vector
+    exact = sum(Fraction(entry) * Fraction(value) for entry, value in zip(entries, vector, strict=True))
+    assert abs(Fraction(high) + Fraction(low) - exact) <= (100 * 2.0**-53) ** 2 * terms < abs(exact) / 1e6
+
+
+@pytest.mark.parametrize(("radius", "inside"), [("1/3", True), (Fraction(1, 3) - Fraction(1, 10**30), False)])
+def test_membership_on_the_edge_is_exact(radius, inside):
+    pairs = np.array([[1.0, 2.0], [1.0, 1.0]])
+    assert is_member(pairs, Neighbourhood.n_inf(radius), distance(pairs, Norm.N_INF)) is inside
+
+
+@pytest.mark.parametrize("kind", Kind)
+def test_the_traps_pass(kind):
+    report = run(cases(TRAPS, kind=kind))
     assert report.passed, table(report)
 
 
@@ -73,22 +125,24 @@ def test_the_default_suite_passes_and_is_tight():
 
 @needs_data
 def test_netlib_passes():
-    files = [DATA / "netlib" / f"{name}.mps.gz" for name in ("afiro", "kb2", "sc50a")]
+    files = [DATA / "netlib" / f"{name}.mps.gz" for name in ("afiro", "kb2", "sc50a", "scsd8", "capri")]
     report = run(cases(files, methods=["corrected", "n2a"]))
     assert report.passed, table(report)
 
 
 @pytest.mark.parametrize("model", [Model([]), Model([1], [[1]], 2, 1), Model([1], col_lower=None)])
-def test_odd_models_pass(model):
-    assert check(Case("odd", model, "corrected", 30, (), presolve=False)).failures == []
+@pytest.mark.parametrize("kind", Kind)
+def test_odd_models_pass(model, kind):
+    assert check(Case("odd", model, "corrected", 30, (), presolve=False, kind=kind)).failures == []
 
 
 @pytest.mark.parametrize(
     "claim", [{"status": Status.INFEASIBLE}, {"objective": Fraction(10**25 + 1, 10**25)}]
 )
 def test_the_reference_is_held_to_the_known_answer(claim):
-    (failure,) = check(Case("one", Model([1], [[1]], 1), "sn", 30, (), **claim)).failures
-    assert failure.check is Check.ANSWER
+    failures = check(Case("one", Model([1], [[1]], 1), "sn", 30, (), **claim)).failures
+    assert {failure.check for failure in failures} == {Check.ANSWER}
+    assert any(failure.note.startswith("the reference") for failure in failures)
 
 
 def test_rows_that_are_dependent_up_to_rounding_are_found():
@@ -145,7 +199,9 @@ def test_an_executor_gives_the_same_outcomes(options):
         assert dataclasses.replace(there, seconds=here.seconds) == here
 
 
-@pytest.mark.parametrize("options", [{"methods": ["simplex"]}, {"families": ["mine"]}, {"digits": 0}])
+@pytest.mark.parametrize(
+    "options", [{"methods": ["simplex"]}, {"families": ["mine"]}, {"digits": 0}, {"kind": "quick"}]
+)
 def test_bad_options(options):
-    with pytest.raises(InputError, match=r"method|family|digits"):
+    with pytest.raises(InputError, match=r"method|family|digits|kind"):
         cases(**options)

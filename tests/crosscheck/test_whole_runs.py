@@ -11,8 +11,8 @@ from deferlp.algorithm.loop import run
 from deferlp.algorithm.methods import Method, StepFamily
 from deferlp.algorithm.neighbourhoods import Neighbourhood, Norm
 from deferlp.algorithm.stopping import Limits
-from deferlp.crosscheck.cases import FAMILIES, VARIANTS
-from deferlp.crosscheck.families import generate
+from deferlp.crosscheck.cases import FAMILIES, VARIANTS, generate
+from deferlp.crosscheck.findings import STATEMENTS, Kind
 from deferlp.crosscheck.takeover import Takeover
 from deferlp.fast.interior.attempts import Options, embed
 from deferlp.fast.problem import Problem
@@ -24,7 +24,8 @@ from support.audit import Audit
 BITS = 128
 REFERENCE_ACCURACY, FAST_ACCURACY = Fraction(1, 2**90), Fraction(1, 10**9)
 
-known = st.builds(generate, st.sampled_from(list(FAMILIES)), st.integers(0, 999))
+SMALL = [name for name, family in FAMILIES.items() if family.kind is Kind.REFERENCE]
+known = st.builds(generate, st.sampled_from(SMALL), st.integers(0, 999))
 composed = st.builds(
     Method,
     st.sampled_from(StepFamily),
@@ -81,6 +82,21 @@ def test_the_reference_in_the_embedding(problem, method):
 @given(known, methods)
 def test_the_fast_path(problem, method):
     assert status_of(audited_fast(problem.model, method)) == problem.status
+
+
+@pytest.mark.parametrize("implementation", ["fast", "reference"])
+def test_every_statement_applies_in_a_run_and_comes_near_its_bound(implementation):
+    model, method = generate("klee-minty", 0).model, VARIANTS["n2-quarter"]
+    is_fast = implementation == "fast"
+    audit = (
+        audited_fast(model, method)
+        if is_fast
+        else audited_reference(EmbeddedFrame(model, BITS, None), method)
+    )
+    assert status_of(audit) == "optimal"
+    for statement in STATEMENTS:
+        assert len(audit.shares[statement]) >= audit.steps - 1
+        assert 0.01 < max(audit.shares[statement]) <= 1, statement
 
 
 @pytest.mark.parametrize(("factor", "broken"), [(0.9, "a smaller μ̂"), (1.1, None)])

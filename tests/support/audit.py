@@ -1,5 +1,6 @@
 """Holds a whole run of any implementation to its method's promises, in rational arithmetic."""
 
+from collections import defaultdict
 from fractions import Fraction
 
 import numpy as np
@@ -8,6 +9,7 @@ from gmpy2 import mpq
 from deferlp.algorithm.choice import slack
 from deferlp.algorithm.neighbourhoods import Norm, squared_distance
 from deferlp.algorithm.safe_steps import safe_step
+from deferlp.crosscheck.statements import claims
 
 SAMPLES = (Fraction(0), Fraction(1, 2), Fraction(9, 10), 1 - Fraction(1, 10**5))
 """Where smaller ratios are tried, from the least allowed to just below the chosen one."""
@@ -32,7 +34,7 @@ class Audit:
         self.frame, self.method, self.read, self.accuracy = frame, method, read, mpq(accuracy)
         self.linear, self.constant = equations(form, embedded=frame.pairs > len(form.d))
         self.p, self.q = slice(-2 * frame.pairs, -frame.pairs), slice(-frame.pairs, None)
-        self.steps = 0
+        self.steps, self.shares = 0, defaultdict(list)
 
     def __getattr__(self, name):
         return getattr(self.frame, name)
@@ -53,6 +55,7 @@ class Audit:
         step = self.frame.newton_step()
         self.assert_solves(self.vector(step[0]), 1, -products)
         self.assert_solves(self.vector(step[1]), -1, self.mu)
+        self.newton, self.correction = [self.vector(each)[self.p].astype(float) for each in step], []
         return step
 
     def product_corrector(self, step):
@@ -60,6 +63,7 @@ class Audit:
         for sigma in (0, mpq(1, 2), 1):
             direction = self.at(map(self.vector, correction), sigma)
             self.assert_solves(direction, 0, -self.products(self.at(newton, sigma)))
+        self.correction = [self.vector(each)[self.p].astype(float) for each in correction]
         return correction
 
     def centrality_corrector(self, step, *numbers):
@@ -99,7 +103,15 @@ class Audit:
     def is_within(self, point, norm, radius):
         return min(point[self.p.start :]) > 0 and squared_distance(norm, self.products(point)) <= radius**2
 
+    def assert_statements(self, sigma):
+        pairs = self.point[self.p.start :].astype(float).reshape(2, -1)
+        for statement, claim in claims(pairs, self.newton, self.correction, float(sigma)):
+            if claim.hypotheses:
+                assert claim.conclusion, statement
+                self.shares[statement].append(claim.share)
+
     def move(self, step, alpha, sigma):
+        self.assert_statements(sigma)
         self.frame.move(step, alpha, sigma)
         point, ratio = self.vector(), 1 - exact(alpha) * (1 - exact(sigma))
         error = self.accuracy * max(abs(self.linear) @ (abs(self.point) + abs(point)))

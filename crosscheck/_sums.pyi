@@ -1,0 +1,3 @@
+from deferlp.fast.problem import Floats, Indices
+
+def products(starts: Indices, places: Indices, entries: Floats, vector: Floats) -> Floats: ...

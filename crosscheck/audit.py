@@ -1,0 +1,188 @@
+"""A frame that puts each of the fast path's answers into the equations that define it, at any size.
+
+It factorises nothing. A direction is right if its residuals are within what the fast path declares.
+"""
+
+import math
+from collections.abc import Sequence
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from deferlp.algorithm.protocol import Admissible, Choice, Polynomial, Trial, mean_ratio
+from deferlp.crosscheck.blockers import Blockers
+from deferlp.crosscheck.equations import Equations
+from deferlp.crosscheck.findings import FLOOR, ROUNDING, SAFETY, Check, Log
+from deferlp.crosscheck.paths import LARGE, Solves
+from deferlp.fast.interior import POINT, Embedding
+from deferlp.fast.problem import Floats
+
+OF_THE_GAP, LOOSEST, LOOSEST_WHEN_LARGE, TIGHTEST = 1e-2, 1e-11, 1e-6, 1e-15
+"""The share of its terms that an equation may keep: so much of the relative gap, at most, and at least.
+
+They are not read from the fast path, so that loosening it cannot loosen its check.
+"""
+
+UNCHECKED = 1e-8
+"""The share for a corrector whose residuals the fast path never looks at, unless the loosest is more."""
+
+
+class Seen(NamedTuple):
+    """A direction as it was audited, or a sum of such."""
+
+    vector: Floats
+    misses: Floats
+    """What it leaves in each linear equation."""
+    sizes: Floats
+    """The magnitudes that were added up to make `vector`."""
+    eta: float
+    excess: float
+    """Σh + η·nμ. It is not zero for the product corrector of a direction that is not quite orthogonal."""
+
+
+def weighted(terms: Sequence[tuple[float, Seen]]) -> Seen:
+    scaled = (
+        (factor * vector, factor * misses, abs(factor) * sizes, factor * eta, factor * excess)
+        for factor, (vector, misses, sizes, eta, excess) in terms
+    )
+    return Seen(*map(sum, zip(*scaled, strict=True)))  # type: ignore[arg-type]
+
+
+class Audit:
+    def __init__(self, fast: Embedding, log: Log, solves: Solves) -> None:
+        self.fast, self.log, self.solves = fast, log, solves
+        self.equations, count = Equations(fast.form), fast.pairs
+        self.p, self.q = slice(count), slice(count, 2 * count)
+        self.loosest = LOOSEST_WHEN_LARGE if self.equations.ends[1] >= LARGE else LOOSEST
+        self.seen: dict[int, Seen] = {}
+        self.gap_tolerance = FLOOR
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.fast, name)
+
+    def newton_step(self) -> Polynomial[int]:
+        self.point = point = self._read(POINT)
+        self.residuals, products = self.equations @ point, point[self.p] * point[self.q]
+        tau, self.gap = point[self.p][-1], products.sum()
+        self.terms = self.residuals.terms + tau * self.equations.units
+        objective = self.equations.data.c @ self.fast.parts(POINT)[2] / tau + self.fast.form.offset
+        relative_gap = self.gap / tau**2 / (1 + abs(objective))
+        self.accuracy = max(min(OF_THE_GAP * relative_gap, self.loosest), TIGHTEST)
+        sides = [(1, -products, products), (-1, np.full(len(products), products.mean()), products)]
+        return self._audited(Check.NEWTON, self.fast.newton_step(), sides)
+
+    def product_corrector(self, step: Polynomial[int]) -> Polynomial[int]:
+        sides = np.zeros((2 * len(step) - 1, 2, self.fast.pairs))
+        for (i, left), (j, right) in product(enumerate(step), repeat=2):
+            term = self.seen[left].vector[self.p] * self.seen[right].vector[self.q]
+            sides[i + j] += -term, np.abs(term)
+        return self._audited(Check.PRODUCT, self.fast.product_corrector(step), [(0, *h) for h in sides])
+
+    def centrality_corrector(
+        self, step: Polynomial[int], alpha: float, sigma: float, low: float, high: float
+    ) -> int:
+        move = self._at(step, alpha, sigma)
+        aim, sizes = self.point + move.vector, np.abs(self.point) + move.sizes
+        products = aim[self.p] * aim[self.q]
+        change = np.maximum(products.clip(low, high) - products, -high)
+        side = 0, change - change.mean(), sizes[self.p] * sizes[self.q]
+        handle = self.fast.centrality_corrector(step, alpha, sigma, low, high)
+        return self._audited(Check.CENTRALITY, (handle,), [side])[0]
+
+    def combine(self, main: Polynomial[int], correction: Polynomial[int], weight: float) -> Polynomial[int]:
+        handles, parts = self.fast.combine(main, correction, weight), ((1.0, main), (weight, correction))
+        sums = [
+            weighted([(factor, self.seen[step[power]]) for factor, step in parts if power < len(step)])
+            for power in range(len(handles))
+        ]
+        self.seen.update(zip(handles, sums, strict=True))
+        return handles
+
+    def search(
+        self,
+        main: Polynomial[int],
+        correction: Polynomial[int],
+        trials: Sequence[Trial],
+        admissible: Admissible,
+    ) -> Choice | None:
+        choice = self.fast.search(main, correction, trials, admissible)
+        point, of_main, of_correction = (
+            [np.array(self.fast.parts(row)[:2]) for row in rows] for rows in ((POINT,), main, correction)
+        )
+        blockers = Blockers(point[0], of_main, of_correction, admissible)
+        for error, tolerance, note in blockers.comparisons(trials, choice):
+            self.log.compare(Check.CHOICE, error, tolerance, note)
+        return choice
+
+    def move(self, step: Polynomial[int], alpha: float, sigma: float) -> None:
+        move = self._at(step, alpha, sigma)
+        self.fast.move(step, alpha, sigma)
+        errors = np.abs(self._read(POINT) - (self.point + move.vector))
+        self.log.compare(Check.NEXT_POINT, _shares(errors, np.abs(self.point) + move.sizes).max(), FLOOR)
+        # The gap departs from Theorem 1 by this much: put the move plus η times the point into `Equations`.
+        multipliers = self.equations.multipliers(move.vector + move.eta * self.point)
+        drift = (1 - move.eta) * move.excess - multipliers @ move.misses
+        sizes = np.abs(self.point) + move.sizes
+        rounding = SAFETY * ROUNDING * (sizes[self.p] @ sizes[self.q])
+        self.gap_tolerance = FLOOR * mean_ratio(alpha, sigma) + float(abs(drift) + rounding) / self.gap
+
+    def _read(self, row: int) -> Floats:
+        return np.concatenate(self.fast.parts(row))
+
+    def _at(self, step: Polynomial[int], alpha: float, sigma: float) -> Seen:
+        return weighted([(alpha * sigma**power, self.seen[row]) for power, row in enumerate(step)])
+
+    def _audited(self, check: Check, rows: Polynomial[int], sides: Sequence[Any]) -> Polynomial[int]:
+        """Each side is η, h, and the size of the terms that h was made of."""
+        reached = self.solves.take()
+        if check is Check.NEWTON:
+            # One of these solves is the direction that moves τ, which is a part of every corrector too.
+            self.fell_short = reached is False
+        for power, (row, (eta, h, of_h)) in enumerate(zip(rows, sides, strict=True)):
+            vector, where = self._read(row), f"in the coefficient of {('1', 'σ', 'σ²')[power]}"
+            p, q = self.point[self.p], self.point[self.q]
+            of_p, of_q = q * vector[self.p], p * vector[self.q]
+            of_pairs = np.abs(of_p) + np.abs(of_q) + of_h + p * q
+            errors = _shares(np.abs(of_p + of_q - h), of_pairs)
+            self.log.compare(
+                check, errors.max(), FLOOR, f"{where}, pair {errors.argmax()} misses its product"
+            )
+
+            change = self.equations @ vector
+            misses = (change.high + eta * self.residuals.high) + (change.low + eta * self.residuals.low)
+            self.seen[row] = Seen(vector, misses, np.abs(vector), eta, h.sum() + eta * self.gap)
+            terms = self.terms + change.terms
+            limits = self._limits(vector, misses, terms, of_pairs / p, is_checked=reached is not None)
+            line = int(_shares(np.abs(misses), limits).argmax())
+            error, limit = _shares(np.array([abs(misses[line]), limits[line]]), terms[[line, line]])
+            excused = (self.fell_short or reached is False) and not error <= limit
+            note = f"{where}, {self.equations.name(line)} keeps this share of its terms"
+            self.log.compare(check, error, math.inf if excused else limit or FLOOR, note)
+        return rows
+
+    def _limits(
+        self, vector: Floats, misses: Floats, terms: Floats, of_q: Floats, is_checked: bool
+    ) -> Floats:
+        """What each linear equation may keep.
+
+        A direction is one solve at fixed τ plus Δτ/τ times another, and each may leave the declared share.
+        Δτ comes from a form of the last equation that takes the others as met, so that one inherits their misses, and the rounding of a sum over them all.
+        """
+        equations, tau = self.equations, self.point[self.p][-1]
+        solves = 1 + abs(vector[self.p][-1] / tau)
+        rounded = terms.copy()
+        rounded[: equations.ends[0]] += np.bincount(equations.data.E.indices, of_q[:-1], equations.ends[0])
+        rounding = solves * ROUNDING * (SAFETY + equations.lengths) * rounded
+        declared = self.accuracy * self.terms if is_checked else max(self.loosest, UNCHECKED) * terms
+        limits = rounding + solves * declared
+        of_point, of_vector = (np.abs(equations.multipliers(each))[:-1] for each in (self.point, vector))
+        summed = (rounding + solves * ROUNDING * len(terms) * rounded)[:-1]
+        inherited = of_point @ np.abs(misses[:-1]) + (of_point + of_vector) @ summed
+        limits[-1] = rounding[-1] + inherited / tau
+        return np.asarray(limits)
+
+
+def _shares(errors: Floats, sizes: Floats) -> Floats:
+    """Zero over zero is zero."""
+    return np.divide(errors, sizes, out=np.zeros_like(errors), where=errors != 0)

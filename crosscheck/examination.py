@@ -1,0 +1,165 @@
+"""One case: its stages one by one, a watched solve, and the same solve unwatched and to a vertex."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from deferlp.algorithm.protocol import Breakdown
+from deferlp.algorithm.records import StepRecord
+from deferlp.crosscheck import paths, preparation
+from deferlp.crosscheck.answers import ANSWER_TOLERANCE, answer_errors, known_errors
+from deferlp.crosscheck.audit import Audit
+from deferlp.crosscheck.cases import VARIANTS, Case
+from deferlp.crosscheck.findings import OF_STEPS, Check, Kind, Log
+from deferlp.crosscheck.lockstep import Lockstep
+from deferlp.crosscheck.reductions import Reductions
+from deferlp.crosscheck.report import Outcome, worst_of_each
+from deferlp.crosscheck.results import Results
+from deferlp.crosscheck.watcher import Watcher
+from deferlp.fast import solver
+from deferlp.fast.blas import single_threaded_blas
+from deferlp.fast.interior import Embedding
+from deferlp.fast.machine import cores
+from deferlp.fast.prepare import own_units
+from deferlp.fast.problem import Problem
+from deferlp.model.lp import find_crossing
+from deferlp.model.result import Result, Status
+from deferlp.reference.arithmetic import Arithmetic
+
+FLOAT_BITS = 53
+FEWEST_BITS = 128
+"""The reference's own errors must be far below float64's, however few digits are asked for."""
+MOST_FAILED_STEPS = 3
+"""A case ends after this many. More would only repeat the news."""
+VERTEX_SECONDS, VERTEX_PER_SECOND = 60.0, 3.0
+"""The time for a solve to a vertex: so much, and so much for each second of one without."""
+
+
+class Examination:
+    def __init__(self, case: Case) -> None:
+        self.case, self.method, self.log = case, VARIANTS[case.method], Log()
+        self.arithmetic = Arithmetic(max((10**case.digits).bit_length() + FLOAT_BITS, FEWEST_BITS))
+        self.results = Results(case.model, self.log)
+        self.usual = solver.Options(method=self.method, threads=1, presolve=case.presolve)
+
+    def outcome(self) -> Outcome:
+        case, log, started = self.case, self.log, time.perf_counter()
+        with single_threaded_blas(), np.errstate(all="ignore"):
+            self._check_preparation()
+            watched = self._solved(
+                replace(self.usual, wrap=self._stumbling(self._watch), listener=self._hear)
+            )
+            if watched.status is not Status.INTERRUPTED:
+                self._check_other_solves(watched)
+        retries, seconds = watched.stages[1:], time.perf_counter() - started
+        log.paths.update(f"retry: {stage}" for stage in retries)
+        found = worst_of_each(log.findings)
+        return Outcome(
+            case.problem,
+            case.method,
+            case.command,
+            watched.status,
+            found,
+            seconds,
+            case.kind,
+            retries,
+            frozenset(log.paths),
+        )
+
+    def _check_preparation(self) -> None:
+        units = own_units(Problem.of(self.case.model))
+        preparation.check_units(self.case.model, units, self.log)
+        if find_crossing(self.case.model):
+            self.log.paths.add("crossed bounds")
+        elif self.case.presolve:
+            Reductions(units.problem, self.log).check()
+
+    def _watch(self, frame: Embedding) -> Any:
+        log = self.log
+        log.paths.update(paths.of_frame(frame))
+        preparation.check_form(frame.evidence.prepared.presolved.problem, frame.form, log)
+        preparation.check_factor(frame, log)
+        errors = frame.estimate()
+        if min(errors.infeasibility, errors.unboundedness) <= self.usual.tolerance:
+            log.paths.add("flat ray")
+        solves = paths.Solves(frame, log.paths)
+        is_audit = self.case.kind is Kind.AUDIT
+        steps = Audit(frame, log, solves) if is_audit else Lockstep(frame, log, self.arithmetic)
+        self.watcher = Watcher(steps, self.method.neighbourhood, log)
+        return self.watcher
+
+    def _hear(self, record: StepRecord) -> bool:
+        self.watcher.hear(record)
+        self.log.paths.update(paths.of_record(record))
+        failed = {found.step for found in self.log.findings if found.failed and found.check in OF_STEPS}
+        return len(failed) >= MOST_FAILED_STEPS
+
+    def _check_other_solves(self, watched: Result) -> None:
+        def look_for_threads(_: StepRecord) -> None:
+            if paths.has_threads():
+                self.log.paths.add("threads")
+
+        wrap = self._stumbling(lambda frame: frame)
+        shared = self._solved(
+            replace(self.usual, threads=max(2, cores()), wrap=wrap, listener=look_for_threads)
+        )
+        self.results.check_same(watched, shared)
+        if watched.status is Status.OPTIMAL or not self.case.presolve:
+            limit = VERTEX_SECONDS + VERTEX_PER_SECOND * shared.seconds
+            vertex = self._solved(replace(self.usual, presolve=True, vertex=True, time_limit=limit))
+            if watched.status is Status.OPTIMAL and vertex.status is not Status.TIME_LIMIT:
+                self._check_crossover(watched, vertex)
+
+    def _check_crossover(self, watched: Result, vertex: Result) -> None:
+        log, has_basis = self.log, vertex.status is Status.OPTIMAL and vertex.col_basis is not None
+        log.require(Check.CROSSOVER, has_basis, f"it ends in {vertex.status}, without an optimal basis")
+        log.paths.add("crossover")
+        if self.case.presolve and paths.starts_presolved(
+            self.watcher.evidence.prepared.presolved, self.case.model
+        ):
+            log.paths.add("crossover with presolve")
+
+    def _solved(self, options: solver.Options) -> Result:
+        """With its fields and its answer checked, unless this case's own limits have stopped it."""
+        log, steps, stops = self.log, [], []
+
+        def listen(record: StepRecord) -> bool:
+            steps.append(record.iteration)
+            stops.append(options.listener and options.listener(record))
+            return stops[-1] is True
+
+        started = time.perf_counter()
+        result = solver.solve(self.case.model, replace(options, listener=listen))
+        if result.status is Status.INTERRUPTED and True not in stops:
+            raise KeyboardInterrupt
+        if result.status in (Status.INTERRUPTED, Status.TIME_LIMIT):
+            return result
+        self.results.check(result, steps, time.perf_counter() - started)
+        errors = list(known_errors(self.case, result))
+        if self.case.kind is Kind.REFERENCE:
+            errors += answer_errors(self.case, result, self.arithmetic)
+        for error, note in errors:
+            log.compare(Check.ANSWER, error, ANSWER_TOLERANCE, note)
+        log.paths.add(str(result.status))
+        return result
+
+    def _stumbling(self, wrap: Callable[[Embedding], Any]) -> Callable[[Embedding], Any]:
+        runs = count()
+        return lambda frame: Stumbler(wrap(frame)) if next(runs) < self.case.stumbles else wrap(frame)
+
+
+class Stumbler:
+    """A frame that breaks down at its first step."""
+
+    def __init__(self, frame: Embedding) -> None:
+        self.frame = frame
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.frame, name)
+
+    def newton_step(self) -> None:
+        raise Breakdown("this run was made to stumble")

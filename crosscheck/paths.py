@@ -1,0 +1,119 @@
+"""The branches of the fast path, and how to tell from outside which of them a run took."""
+
+import threading
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from deferlp.algorithm.records import StepRecord
+from deferlp.fast.interior import Embedding
+from deferlp.fast.prepare import Presolved, Rule
+from deferlp.model.lp import Model
+
+LARGE = 3000
+"""From this many rows and columns on, the fast path refines less."""
+BLAS_WIDTH, BLAS_ROWS = 33, 32
+"""A panel of the factor that is this wide, with this many rows below it, updates the others by BLAS."""
+PRESOLVED_ROWS, PRESOLVED_SHARE = 1000, 0.9
+"""From so many rows on, the crossover begins on a presolved problem that keeps no more than this share."""
+
+
+def rule_name(rule: Rule) -> str:
+    return str(rule.name).lower().replace("_", " ")
+
+
+PATHS = (
+    "own units",
+    *(f"presolve: {rule_name(rule)}" for rule in Rule),
+    "scaling",
+    "free columns",
+    "boxed columns",
+    "flat ray",
+    "normal equations",
+    "kept columns",
+    "augmented system",
+    "dense block by BLAS",
+    "panels by BLAS",
+    "threads",
+    "refinement",
+    "loose refinement",
+    "unchecked correctors",
+    "centrality correctors",
+    "safe step",
+    "retry: interior point without presolve",
+    "retry: interior point without scaling",
+    "retry: crossover",
+    "crossover",
+    "crossover with presolve",
+    "crossed bounds",
+    "optimal",
+    "infeasible",
+    "unbounded",
+)
+"""The default run must reach them all."""
+
+
+class Solves:
+    """Listens to a frame's refined solves, each of which declares whether it reached its accuracy."""
+
+    def __init__(self, frame: Embedding, paths: set[str]) -> None:
+        self.system, self.solve, self.paths = frame.system, frame.system.solve, paths
+        self.reached: bool | None = None
+        frame.system.solve = self  # type: ignore[method-assign]
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> bool:
+        self.reached = bool(self.solve(*arguments, **keywords))
+        if self.system.first_error > 1:
+            self.paths.add("refinement" if self.reached else "refinement that fell short")
+        return self.reached
+
+    def take(self) -> bool | None:
+        """What the last solve declared, or None if it went unchecked."""
+        reached, self.reached = self.reached, None
+        if reached is None:
+            self.paths.add("unchecked correctors")
+        return reached
+
+
+def of_frame(frame: Embedding) -> Iterator[str]:
+    form, system = frame.form, frame.system
+    widths, heights = system.analysis.panels[:2]
+    taken = {
+        "scaling": (form.row_scale != 1).any() or (np.abs(form.col_scale) != 1).any(),
+        "free columns": len(form.lower) < form.matrix.width,
+        "boxed columns": len(form.upper) > 0,
+        "dense block by BLAS": len(system.gram.rows) > 0,
+        "panels by BLAS": ((widths >= BLAS_WIDTH) & (heights - widths >= BLAS_ROWS)).any(),
+        "loose refinement": form.matrix.width + form.matrix.height >= LARGE,
+        formulation(frame): True,
+    }
+    return (path for path, is_taken in taken.items() if is_taken)
+
+
+def formulation(frame: Embedding) -> str:
+    """The augmented system eliminates only the columns of up to two entries."""
+    kept, lengths = frame.system.size - frame.system.height, np.diff(frame.form.matrix.indptr)
+    if not kept:
+        return "normal equations"
+    return "augmented system" if kept == np.count_nonzero(lengths > 2) else "kept columns"
+
+
+def fired(presolved: Presolved) -> list[Rule]:
+    return [rule for rule, removed in presolved.removed.items() if any(removed)]
+
+
+def starts_presolved(presolved: Presolved, model: Model) -> bool:
+    rows = model.shape[0]
+    return rows >= PRESOLVED_ROWS and len(presolved.problem.row_lower) <= PRESOLVED_SHARE * rows
+
+
+def of_record(record: StepRecord) -> Iterator[str]:
+    if record.safe:
+        yield "safe step"
+    if record.correctors:
+        yield "centrality correctors"
+
+
+def has_threads() -> bool:
+    return any(thread.name == "deferlp" for thread in threading.enumerate())
