@@ -30,7 +30,7 @@ class Claim:
     hypotheses: bool
     conclusion: bool
     share: float = field(default=nan, compare=False)
-    """If the conclusion is a bound, how much of it is taken up. This alone is a float, and decides nothing."""
+    """If the conclusion is a bound, how much of it is taken up. It is a float, and decides nothing."""
 
     def __bool__(self) -> bool:
         return self.hypotheses and self.conclusion
@@ -223,7 +223,7 @@ def damping_condition(neighbourhood: Neighbourhood, alpha: Fraction, sigma: Frac
         case Norm.N_INF | Norm.N_INF_MINUS:
             bound = pairs * (1 - 2 * sigma + sigma**2 / (1 - radius)) / 4
             return alpha * bound <= radius * sigma
-        case Norm.N_J:
+        case _:
             return False
 
 

@@ -13,6 +13,8 @@ from deferlp.reference.evidence import Evidence
 
 ANSWER_TOLERANCE = 1e-7
 """Ten times the tolerance of the fast solve."""
+OF_ITSELF = 10
+"""However small an optimum is, it is promised to this many times that share of itself."""
 
 
 @lru_cache(maxsize=16)
@@ -26,7 +28,8 @@ def known_errors(case: Case, fast: Result) -> Iterator[tuple[float, str]]:
         yield math.inf, f"the fast path says {fast.status}, not {case.status or 'a verdict'}"
     elif case.objective is not None:
         note = f"the fast path's objective is {fast.objective!r}, not {case.objective}"
-        yield abs(fast.objective - case.objective) / (1 + abs(case.objective)), note
+        size = abs(case.objective)
+        yield abs(fast.objective - case.objective) / min(1 + size, OF_ITSELF * size or 1), note
 
 
 def answer_errors(case: Case, fast: Result, arithmetic: Arithmetic) -> Iterator[tuple[float, str]]:

@@ -167,7 +167,8 @@ class Audit:
         """What each linear equation may keep.
 
         A direction is one solve at fixed τ plus Δτ/τ times another, and each may leave the declared share.
-        Δτ comes from a form of the last equation that takes the others as met, so that one inherits their misses, and the rounding of a sum over them all.
+        Δτ comes from a form of the last equation that takes the others as met,
+        so that one inherits their misses, and the rounding of a sum over them all.
         """
         equations, tau = self.equations, self.point[self.p][-1]
         solves = 1 + abs(vector[self.p][-1] / tau)

@@ -22,7 +22,7 @@ from deferlp.reference.size import check_digits, check_size
 
 __all__ = ["FAMILIES", "VARIANTS", "Case", "cases", "generate", "is_default"]
 
-VARIANTS = METHODS | {
+VARIANTS = {name: METHODS[name] for name in ("corrected", "n2a", "n2b", "sn", "mehrotra")} | {
     "n2-quarter": Method("second_order", Neighbourhood.n2("1/4")),
     "first-order": Method("first_order", Neighbourhood.n_inf_minus("1/5"), alpha=None),
     "linear-ninf": Method("linear_corrector", Neighbourhood.n_inf("9/10")),

@@ -55,7 +55,7 @@ class Measures:
     def errors(
         self, status: Status, x: Floats, y: Floats, ray: Floats | None, unit: float = 0
     ) -> list[tuple[float, str]]:
-        """Those that the verdict rests on. A ray's are relative to their terms plus `unit` of its largest entry."""
+        """Those behind the verdict. A ray's are relative to their terms plus `unit` of its largest entry."""
         point = self.point(x, y)
         found = [] if status is Status.INFEASIBLE else [(point.primal, "x is not feasible")]
         if status is Status.OPTIMAL:

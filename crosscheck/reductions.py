@@ -13,7 +13,7 @@ from deferlp.model.lp import Model
 from deferlp.model.result import Result, Status
 
 AMPLIFICATION = 1e3
-"""Presolve pivots on no entry below one over this of its row's largest, so an undo may magnify errors so much."""
+"""Presolve pivots on no entry below one over this of its row's largest, so an undo may magnify so much."""
 
 ALONE_UP_TO = 5000
 """Nonzeros. In a larger problem the rules are tried one by one only when they have failed together."""

@@ -1,4 +1,4 @@
-"""The frame that the loop sees. It holds each point to what the method promises, however steps are checked."""
+"""The frame that the loop sees. Whoever checks the steps, it holds each point to the method's promises."""
 
 import math
 from typing import Any

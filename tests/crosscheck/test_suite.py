@@ -38,9 +38,10 @@ def report_of(*findings, problem="p"):
     return Report((Outcome(problem, "sn", f"deferlp crosscheck {problem}", Status.OPTIMAL, findings, 0),), 0)
 
 
-@pytest.mark.parametrize(
-    "family", [name for name in FAMILIES if DATA or name not in ("dense-block", "tall", "large")]
-)
+BELOW_THE_ORACLES_TOLERANCE, SLOW = {"tiny-units"}, set() if DATA else {"dense-block", "tall", "large"}
+
+
+@pytest.mark.parametrize("family", sorted(FAMILIES.keys() - BELOW_THE_ORACLES_TOLERANCE - SLOW))
 def test_a_family_has_the_answer_that_it_claims(family):
     for seed in range(5 if family in SMALL else 1):
         model, status, objective = generate(family, seed)
@@ -67,6 +68,7 @@ def test_the_default_cases_cover_every_family_step_and_neighbourhood():
 
 def test_a_part_of_the_default_run_passes_and_reaches_every_path_check_and_statement():
     chosen = [*zip(cycle(SMALL), VARIANTS), *((name, "corrected") for name in FAMILIES if name not in SMALL)]
+    chosen.insert(0, ("dense-block", "linear-ninf"))  # for its safe steps
     report = run([case for family, method in chosen for case in cases(families=[family], methods=[method])])
     assert dataclasses.replace(report, must_reach_all=True).passed, table(report)
     assert {finding.check for outcome in report.outcomes for finding in outcome.findings} == set(Check)

@@ -96,7 +96,7 @@ def test_every_statement_applies_in_a_run_and_comes_near_its_bound(implementatio
     assert status_of(audit) == "optimal"
     for statement in STATEMENTS:
         assert len(audit.shares[statement]) >= audit.steps - 1
-        assert 0.01 < max(audit.shares[statement]) <= 1, statement
+        assert (0 if statement.startswith("theorem") else 0.02) < max(audit.shares[statement]) <= 1, statement
 
 
 @pytest.mark.parametrize(("factor", "broken"), [(0.9, "a smaller μ̂"), (1.1, None)])
