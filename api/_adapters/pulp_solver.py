@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pulp
 
-from deferlp._adapters.answer import Answer, answer, check_options
+from deferlp._adapters.answer import Answer, check_options, vertex_answer
 from deferlp.model.arrays import Entries, as_vector
 from deferlp.model.lp import Model
 from deferlp.model.result import Status
@@ -70,9 +70,7 @@ class PulpSolver(pulp.LpSolver):  # type: ignore[misc]
             )
         lp.checkDuplicateVars()
         options = {"time_limit": self.timeLimit} | self.optionsDict | given
-        exact, within = options.pop("exact"), options.pop("within", None)
-        options.setdefault("vertex", not exact and within is None)
-        found = answer(_model(lp), options, exact=exact, within=within, verbose=self.msg)
+        found = vertex_answer(_model(lp), options, verbose=self.msg)
         _assign(lp, found)
         status = found.result.status
         if _RETURNS_STATS:

@@ -1,0 +1,1 @@
+"""The classes behind `deferlp.optlang`. These modules load optlang."""
