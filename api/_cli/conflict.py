@@ -62,4 +62,4 @@ def _headline(found: "Conflict") -> dict[str, Any]:
         | {"value": format_rational(bound.value), "multiplier": format_rational(bound.multiplier)}
         for bound in found.bounds
     ]
-    return {"status": str(found.status), "bounds": bounds, "seconds": found.seconds}
+    return {"status": str(found.status), "bounds": bounds}

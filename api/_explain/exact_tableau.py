@@ -1,6 +1,7 @@
 """The basis of a proof, and how far it lets a cost or a bound move, in fractions."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -122,7 +123,9 @@ def _basis_of(model: Model, program: Program, checker: Checker, proof: Proof) ->
     """
     resting, has_price = _roles(checker, proof)
     is_inside = resting == Place.BASIC
-    basis = ExactBasis(program, _with_basic(_guess(model, proof), resting, program), lambda _: None)
+    basis = ExactBasis(
+        program, _with_basic(_guess(model, is_inside, has_price), resting, program), lambda _: None
+    )
     while len(misplaced := np.flatnonzero(np.where(basis.is_basic, has_price, is_inside))):
         variable = int(misplaced[0])
         if leaves := basis.is_basic[variable]:
@@ -159,14 +162,16 @@ def _roles(checker: Checker, proof: Proof) -> tuple[Places, Mask]:
     return resting, np.array([bool(price) for price in reduced + y], bool)
 
 
-def _guess(model: Model, proof: Proof) -> Mask:
-    def floats(vector: Any, names: tuple[str, ...]) -> Floats:
-        largest = np.finfo(np.float64).max
-        return np.array([float(min(max(vector.get(name, 0), -largest), largest)) for name in names])
+def _guess(model: Model, is_inside: Mask, has_price: Mask) -> Mask:
+    """Choose a basis among the variables without a price, and let the simplex method push the inner ones in.
 
+    All stand at zero, and only the inner ones have room, so each push is blocked at once by another.
+    """
+    room = is_inside.astype(np.float64)
     with np.errstate(all="ignore"):
-        simplex = Simplex(Form.of(Problem.of(model)), lambda _: None)
-        duals = model.sign * floats(proof.row_duals, model.row_names)
-        simplex.start_at_point(floats(proof.x, model.col_names), duals)
+        form = replace(Form.of(Problem.of(model)), cost=0 * room, lower=-room, upper=room)
+        simplex = Simplex(form, lambda _: None)
+        simplex.start_at_vertex(np.zeros(model.shape[1]), ~has_price)
+        simplex.optimise()
         is_basic: Mask = simplex.places() == Place.BASIC
     return is_basic

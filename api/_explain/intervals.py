@@ -1,6 +1,7 @@
 """The interval of one cost or one bound, from a tableau of either kind."""
 
 import math
+import sys
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
@@ -56,7 +57,7 @@ def bound_range(tableau: Tableau, sign: int, variable: int) -> Range:
     if place == Place.BASIC:
         if lower == upper:
             return Range(lower, lower, upper, price, "both")
-        if upper == math.inf or (lower != -math.inf and value - lower <= upper - value):
+        if upper == math.inf or (lower != -math.inf and 2 * value <= lower + upper):
             return Range(lower, -math.inf, value, price, "lower")
         return Range(upper, value, math.inf, price, "upper")
     bound = lower if place == Place.LOWER else upper
@@ -66,6 +67,14 @@ def bound_range(tableau: Tableau, sign: int, variable: int) -> Range:
     if place == Place.LOWER:
         return Range(bound, low, min(high, upper), price, "lower")
     return Range(bound, max(low, lower), high, price, "upper")
+
+
+def in_floats(found: Range) -> Range:
+    def rounded(number: Any) -> float:
+        return float(number) if abs(number) <= sys.float_info.max else math.inf * (1 if number > 0 else -1)
+
+    value, low, high, rate = map(rounded, found[:4])
+    return Range(value, low, high, rate, found.side)
 
 
 def _ends(value: Any, fall: Any, rise: Any) -> tuple[Number, Number]:

@@ -4,6 +4,7 @@ A ray that comes from a basis weighs one basic variable against nonbasic ones, w
 bounds are a minimal conflict already. That is checked here, and not assumed.
 """
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -11,7 +12,8 @@ from fractions import Fraction
 import numpy as np
 from gmpy2 import mpq
 
-from deferlp._explain.parts import End, lightest_conflict, part_with
+from deferlp._explain.guesses import lightest, within_one_row
+from deferlp._explain.parts import End, part_with
 from deferlp.certificate.checker import Checker
 from deferlp.certificate.clock import Clock
 from deferlp.certificate.conflict import conflicting_conditions
@@ -24,6 +26,8 @@ from deferlp.model.exact import as_rationals, ratios_of
 from deferlp.model.lp import Model
 from deferlp.model.result import Status
 
+_SMALL_ENOUGH = 2
+"""Only an empty row can conflict with fewer bounds."""
 _SHRINKING_SECONDS, _SHRINKING_SHARE = 10.0, 5
 """A smaller conflict is sought for this long, or for so many times as long as the first one took."""
 
@@ -48,18 +52,30 @@ class Search:
 
     def smallest(self) -> Part | None:
         """None if the model is feasible."""
-        if (first := self._conflict_in(self._model)) is None:
-            return None
+        models = self._candidates()
+        while not (first := self._conflict_in(model := next(models))):
+            if model is self._model:
+                return None
         best = self.minimal(first)
-        if len(best.terms) <= 2:
-            return best
         patience = max(_SHRINKING_SECONDS, _SHRINKING_SHARE * self._clock.seconds)
         self._clock = Clock(min(patience, self._clock.seconds_left), None)
         with suppress(TimeoutError, KeyboardInterrupt, MemoryError):
-            ends = lightest_conflict(self._model, max(self._clock.seconds_left, 0))
-            if ends and (other := self._conflict_in(part_with(self._model, ends))):
-                best = min(best, self.minimal(other), key=lambda part: len(part.terms))
+            while len(best.terms) > _SMALL_ENOUGH and (other := next(models, None)):
+                if part := self._conflict_in(other):
+                    best = min(best, self.minimal(part), key=lambda part: (len(part.terms), part.model.shape))
         return best
+
+    def _candidates(self) -> Iterator[Model]:
+        """Models that may hold a conflict, the cheapest first."""
+        if ends := within_one_row(self._model):
+            yield part_with(self._model, ends)
+        yield self._model
+        for ends in lightest(self._model, self._seconds_left):
+            yield part_with(self._model, ends)
+
+    def _seconds_left(self) -> float:
+        self._clock.tick()
+        return max(self._clock.seconds_left, 0)
 
     def minimal(self, part: Part) -> Part:
         """Until the rank shows that no bound can go, drop each in turn, and prove what is left either way."""
@@ -87,7 +103,7 @@ class Search:
         return Part(part_with(self._model, terms), proof, terms)
 
     def _conflict_in(self, model: Model) -> Part | None:
-        proof = certify(model, time_limit=max(self._clock.seconds_left, 0))
+        proof = certify(model, time_limit=self._seconds_left())
         if not proof.status.is_verdict:
             raise KeyboardInterrupt if proof.status == Status.INTERRUPTED else TimeoutError
         if proof.status != Status.INFEASIBLE:

@@ -12,8 +12,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from deferlp._explain.intervals import Number, Range, bound_range, cost_range
-from deferlp._explain.tableau import FloatTableau, Tableau
+from deferlp._explain.float_tableau import BeyondFloat64, FloatTableau
+from deferlp._explain.intervals import Number, Range, bound_range, cost_range, in_floats
+from deferlp._explain.tableau import Tableau
 from deferlp.fast.problem import Floats
 from deferlp.model import solution, table
 from deferlp.model.errors import InputError, quoted
@@ -79,16 +80,20 @@ def ranges(model: Model, result: "Result | Proof") -> Ranges:
     """For each cost and each bound, the interval over which the basis of an optimum stays optimal.
 
     A `Result` gives floats, and is taken to a vertex first if it has no basis. A `Proof` gives fractions.
+    Where float64 cannot be trusted with the basis, the floats are rounded from a proof.
     """
     check_model(model)
-    tableau, lock, width = _tableau(model, result), threading.Lock(), model.shape[1]
-    of_bound = partial(bound_range, tableau, model.sign)
-    costs = {name: column for column, name in enumerate(model.col_names)}
+    tableau, lock, exact = _tableau(model, result), threading.Lock(), not isinstance(result, Result)
+
+    def on_demand(variables: dict[str, int], range_of: Callable[[Tableau, int, int], Range]) -> _OnDemand:
+        compute = partial(range_of, tableau, model.sign)
+        return _OnDemand(variables, compute if exact else lambda at: in_floats(compute(at)), lock)
+
     return Ranges(
-        _OnDemand(costs, partial(cost_range, tableau, model.sign), lock),
-        _OnDemand(_bounded(model.row_names, model.row_lower, model.row_upper, width), of_bound, lock),
-        _OnDemand(_bounded(model.col_names, model.col_lower, model.col_upper, 0), of_bound, lock),
-        exact=not isinstance(result, Result),
+        on_demand({name: column for column, name in enumerate(model.col_names)}, cost_range),
+        on_demand(_bounded(model.row_names, model.row_lower, model.row_upper, model.shape[1]), bound_range),
+        on_demand(_bounded(model.col_names, model.col_lower, model.col_upper, 0), bound_range),
+        exact,
     )
 
 
@@ -137,7 +142,10 @@ class _OnDemand(Mapping[str, Range]):
 def _tableau(model: Model, result: object) -> Tableau:
     if isinstance(result, Result):
         _check_optimal(result.status)
-        return FloatTableau(model, result)
+        try:
+            return FloatTableau(model, result)
+        except BeyondFloat64:
+            return _tableau(model, _proof_from(model, result))
     from deferlp._explain.exact_tableau import ExactTableau
     from deferlp.certificate.proof import Proof
 
@@ -147,6 +155,17 @@ def _tableau(model: Model, result: object) -> Tableau:
     if result.within is not None:
         raise InputError("a proof within a distance has no exact basis; use an exact proof, or a Result")
     return ExactTableau(model, result)
+
+
+def _proof_from(model: Model, result: Result) -> "Proof":
+    from deferlp.certificate.search import certify
+
+    proof = certify(model, start=result)
+    if proof.status == Status.INTERRUPTED:
+        raise KeyboardInterrupt
+    if proof.status != Status.OPTIMAL:
+        raise InputError(f"no basis is optimal: in exact arithmetic the model is {proof.status}")
+    return proof
 
 
 def _check_optimal(status: Status) -> None:

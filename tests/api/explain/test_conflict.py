@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 
 import deferlp
-from deferlp._explain import minimal
+from deferlp._explain import guesses, minimal
 from deferlp.certificate.clock import Clock
 from deferlp.model.exact import exact_numbers
 from support.commands import PLAN, run
@@ -112,13 +112,13 @@ def test_a_ray_that_mixes_two_conflicts_is_cut_down():
 
 
 def chain_with_a_shortcut(length=30):
-    """x₀ ≥ 1, each x is at least the one before, and the last is at most 0. One more row joins the ends."""
+    """x₀ ≥ 1, each x is at least the one before, and the last is at most 0. The last row skips ahead."""
     steps = np.eye(length - 1, length, 1) - np.eye(length - 1, length)
     lower, upper = [1] + [None] * (length - 1), [None] * (length - 1) + [0]
-    return deferlp.Model([0] * length, [*steps, steps.sum(axis=0)], 0, None, lower, upper)
+    return deferlp.Model([0] * length, [*steps, steps[:-1].sum(axis=0)], 0, None, lower, upper)
 
 
-@pytest.mark.parametrize(("stoppage", "size"), [(None, 3), (TimeoutError, 31), (KeyboardInterrupt, 31)])
+@pytest.mark.parametrize(("stoppage", "size"), [(None, 4), (TimeoutError, 31), (KeyboardInterrupt, 31)])
 def test_a_long_first_conflict_gives_way_to_a_short_one_if_there_is_time(stoppage, size, monkeypatch):
     def certify(part, **options):
         if part.shape == model.shape:
@@ -130,6 +130,12 @@ def test_a_long_first_conflict_gives_way_to_a_short_one_if_there_is_time(stoppag
     model = chain_with_a_shortcut()
     monkeypatch.setattr(minimal, "certify", certify)
     assert len(deferlp.find_conflict(model).bounds) == size
+
+
+def test_of_the_rows_that_conflict_with_their_columns_alone_the_shortest_is_taken():
+    model = deferlp.Model([0] * 3, [[1, 1, 1], [1, 0, 0], [0, -2, 1]], [4, 1, None], [None, 1, -3], 0, 1)
+    assert guesses.within_one_row(model) == [(5, True), (1, True), (2, False)]
+    assert guesses.within_one_row(SHIFTS) == []
 
 
 def test_without_time_there_is_no_conflict_and_bad_arguments_are_named():

@@ -14,6 +14,7 @@ from hypothesis import given, settings
 import deferlp
 from deferlp._explain import exact_tableau
 from deferlp.model.exact import exact_numbers
+from support import awkward
 from support.commands import PLAN, TRAPS, run
 from support.data import each_problem
 from support.enumeration import small_models
@@ -98,6 +99,29 @@ def test_floats_agree_with_fractions_from_a_vertex_or_an_interior_point(seed):
     model = generic(seed)
     exact = deferlp.ranges(model, deferlp.certify(model))
     assert_close(deferlp.ranges(model, deferlp.solve(model, vertex=seed < 3)), exact)
+
+
+@pytest.mark.parametrize(
+    ("kind", "seed"),
+    [(awkward.big_m, 1), (awkward.tiny_demands, 1), (awkward.forbidden_routes, 1), (awkward.hilbert, 3)],
+)
+def test_tiny_entries_are_not_taken_for_noise_nor_noise_for_entries(kind, seed, monkeypatch):
+    model = kind(np.random.default_rng(seed))
+    result = deferlp.solve(model, vertex=True)
+    is_basic = np.array(result.col_basis + result.row_basis) == "basic"
+    monkeypatch.setattr(exact_tableau, "_guess", lambda *_: is_basic)
+    found = deferlp.ranges(model, result)
+    assert {type(number) for *_, each in entries(found) for number in each[:4]} == {float}
+    exact = deferlp.ranges(model, deferlp.certify(model, start=result))
+    for (*_, each), (*_, expected) in zip(entries(found), entries(exact), strict=True):
+        rounded = [float(number) for number in expected[:4]]
+        assert each[:4] == pytest.approx(rounded, rel=1e-8, abs=1e-14 * abs(each.value))
+
+
+def test_a_basis_that_is_no_longer_optimal_is_not_believed():
+    looser = BAKERY.replace(row_upper=2 * BAKERY.row_upper)
+    found = deferlp.ranges(looser, deferlp.solve(BAKERY, vertex=True))
+    assert_close(found, deferlp.ranges(looser, deferlp.certify(looser)))
 
 
 def test_a_result_with_many_digits_gives_floats():
