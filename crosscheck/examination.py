@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from deferlp.algorithm.methods import DEFAULT_METHOD
 from deferlp.algorithm.protocol import Breakdown
 from deferlp.algorithm.records import StepRecord
 from deferlp.crosscheck import paths, preparation
@@ -19,6 +20,7 @@ from deferlp.crosscheck.lockstep import Lockstep
 from deferlp.crosscheck.reductions import Reductions
 from deferlp.crosscheck.report import Outcome, worst_of_each
 from deferlp.crosscheck.results import Results
+from deferlp.crosscheck.warm import check_warm_starts
 from deferlp.crosscheck.watcher import Watcher
 from deferlp.fast import solver
 from deferlp.fast.blas import single_threaded_blas
@@ -36,7 +38,7 @@ FEWEST_BITS = 128
 MOST_FAILED_STEPS = 3
 """A case ends after this many. More would only repeat the news."""
 VERTEX_SECONDS, VERTEX_PER_SECOND = 60.0, 3.0
-"""The time for a solve to a vertex: so much, and so much for each second of one without."""
+"""For a solve to a vertex, and again for the warm starts: so long, and so long per second of a plain solve."""
 
 
 class Examination:
@@ -110,11 +112,12 @@ class Examination:
         self.results.check_same(watched, shared)
         if watched.status is Status.OPTIMAL or not self.case.presolve:
             limit = VERTEX_SECONDS + VERTEX_PER_SECOND * shared.seconds
-            vertex = self._solved(replace(self.usual, presolve=True, vertex=True, time_limit=limit))
+            to_vertex = replace(self.usual, presolve=True, vertex=True, time_limit=limit)
+            vertex = self._solved(to_vertex)
             if watched.status is Status.OPTIMAL and vertex.status is not Status.TIME_LIMIT:
-                self._check_crossover(watched, vertex)
+                self._check_vertex(vertex, to_vertex)
 
-    def _check_crossover(self, watched: Result, vertex: Result) -> None:
+    def _check_vertex(self, vertex: Result, options: solver.Options) -> None:
         log, has_basis = self.log, vertex.status is Status.OPTIMAL and vertex.col_basis is not None
         log.require(Check.CROSSOVER, has_basis, f"it ends in {vertex.status}, without an optimal basis")
         log.paths.add("crossover")
@@ -122,13 +125,15 @@ class Examination:
             self.watcher.evidence.prepared.presolved, self.case.model
         ):
             log.paths.add("crossover with presolve")
+        if has_basis and len(vertex.x) and self.case.method == DEFAULT_METHOD:
+            check_warm_starts(self.case.model, vertex, options, log)
 
     def _solved(self, options: solver.Options) -> Result:
         """With its fields and its answer checked, unless this case's own limits have stopped it."""
-        log, steps, stops = self.log, [], []
+        log, records, stops = self.log, [], []
 
         def listen(record: StepRecord) -> bool:
-            steps.append(record.iteration)
+            records.append(record)
             stops.append(options.listener and options.listener(record))
             return stops[-1] is True
 
@@ -138,7 +143,7 @@ class Examination:
             raise KeyboardInterrupt
         if result.status in (Status.INTERRUPTED, Status.TIME_LIMIT):
             return result
-        self.results.check(result, steps, time.perf_counter() - started)
+        self.results.check(result, records, time.perf_counter() - started)
         errors = list(known_errors(self.case, result))
         if self.case.kind is Kind.REFERENCE:
             errors += answer_errors(self.case, result, self.arithmetic)

@@ -52,6 +52,7 @@ class Check(StrEnum):
     FACTOR = "factorisation"
     THREADS = "threads"
     CROSSOVER = "crossover"
+    WARM = "warm start"
     FIELDS = "result fields"
     ANSWER = "final answer"
 

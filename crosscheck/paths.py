@@ -46,6 +46,7 @@ PATHS = (
     "retry: crossover",
     "crossover",
     "crossover with presolve",
+    *(f"warm start: {change}" for change in ("new costs", "new bounds", "a new row", "a conflict")),
     "crossed bounds",
     "optimal",
     "infeasible",

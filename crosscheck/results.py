@@ -7,9 +7,11 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import structural_rank
 
+from deferlp.algorithm.records import StepRecord
 from deferlp.crosscheck.answers import ANSWER_TOLERANCE
 from deferlp.crosscheck.findings import FLOOR, ROUNDING, SAFETY, Check, Log
 from deferlp.crosscheck.measures import NEGLIGIBLE, Measured, Measures
+from deferlp.fast import again
 from deferlp.fast.problem import Problem
 from deferlp.model.lp import Model
 from deferlp.model.result import BasisStatus, Result, Status
@@ -19,8 +21,8 @@ class Results:
     def __init__(self, model: Model, log: Log) -> None:
         self.model, self.measures, self.log = model, Measures(Problem.of(model)), log
 
-    def check(self, result: Result, steps: list[int], seconds: float) -> None:
-        """`steps` are the numbers that a listener heard, and `seconds` were timed from outside."""
+    def check(self, result: Result, records: list[StepRecord], seconds: float) -> None:
+        """`records` are what a listener heard, and `seconds` were timed from outside."""
         model, status = self.model, result.status
         point = self.measures.point(result.x, model.sign * result.row_duals)
         self._check_numbers(result, point)
@@ -35,7 +37,7 @@ class Results:
         has_ray = status in (Status.INFEASIBLE, Status.UNBOUNDED) and not is_crossed
         facts = {
             "x": any(crossed) or np.array_equal(result.x, result.x.clip(model.col_lower, model.col_upper)),
-            "iterations": steps == list(range(1, result.iterations + 1)),
+            "iterations": [record.iteration for record in records] == list(range(1, result.iterations + 1)),
             "seconds": 0 < result.seconds <= seconds,
             "ray": np.abs(result.ray).max() == 1 and has_ray if result.ray is not None else not has_ray,
             "crossed_row": result.crossed_row in crossed[0] or result.crossed_row is None,
@@ -44,7 +46,7 @@ class Results:
             "row_basis": result.row_basis is not None or result.col_basis is None,
             "col_basis": result.col_basis is not None or result.row_basis is None,
             "stages": bool(result.stages) != is_crossed
-            and (result.col_basis is None or "crossover" in result.stages),
+            and (result.col_basis is None or result.stages[-1] in ("crossover", again.STAGE)),
             "row_names": result.row_names == model.row_names,
             "col_names": result.col_names == model.col_names,
         }

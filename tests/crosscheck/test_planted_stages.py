@@ -8,7 +8,7 @@ import pytest
 
 from deferlp.algorithm import lemmas, loop
 from deferlp.crosscheck.findings import OF_STEPS, Check
-from deferlp.fast import solver
+from deferlp.fast import again, solver
 from deferlp.fast.interior.embedding import Embedding
 from deferlp.fast.interior.start import central_start
 from deferlp.fast.newton.dense import Gram
@@ -119,17 +119,25 @@ def no_vertex(real, judge, interior, *rest):
     return vertex._replace(col_basis=tuple(swapped.get(place, place) for place in vertex.col_basis))
 
 
+def warm_duals_are_off(real, judge, *rest):
+    outcome = real(judge, *rest)
+    if outcome is None or outcome.ray is not None:
+        return outcome
+    return outcome._replace(point=judge.point(outcome.point.x, 1.001 * outcome.point.row_duals))
+
+
 FAULTS = [
     # The fault, what it replaces, the case, the check that must fail, and the others that may.
     (outside_start, central_start, ("planted", "n2a", "audit"), Check.START, {Check.ANSWER}),
     (unscaling_is_off, StandardForm.restore_rows, ("tiny-units",), Check.SCALING, set()),
     (upper_bounds_are_off, standard_form, ("tiny-units",), Check.SCALING, set()),
-    (amounts_are_off, own_units, ("tiny-units",), Check.UNITS, {Check.FIELDS}),
+    (amounts_are_off, own_units, ("tiny-units",), Check.UNITS, {Check.FIELDS, Check.WARM}),
     (kept_columns_are_off, NewtonSystem.factorise_with, ("dense-columns",), Check.FACTOR, set(OF_STEPS)),
     (dense_block_is_off, Gram.multiply, ("dense-block",), Check.FACTOR, set(OF_STEPS)),
     (large_solves_are_off, NewtonSystem.solve, ("large",), Check.NEWTON, set(OF_STEPS)),
     (threads_corrupt_the_factor, NewtonSystem.factorise_with, ("large",), Check.THREADS, set()),
     (wrong_target_in_the_record, loop.record, ("tiny-units",), Check.RECORD, set()),
+    (warm_duals_are_off, again.judged, ("tiny-units",), Check.WARM, set()),
     (no_vertex, solver.at_vertex, ("tiny-units",), Check.CROSSOVER, set()),
 ]
 
