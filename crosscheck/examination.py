@@ -38,7 +38,7 @@ FEWEST_BITS = 128
 MOST_FAILED_STEPS = 3
 """A case ends after this many. More would only repeat the news."""
 VERTEX_SECONDS, VERTEX_PER_SECOND = 60.0, 3.0
-"""For a solve to a vertex, and again for the warm starts: so long, and so long per second of a plain solve."""
+"""For a solve to a vertex, and again for the warm starts: a base, and more per second of a plain solve."""
 
 
 class Examination:
