@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from deferlp.fast.problem import Floats
+from deferlp.fast.leaning import column_multipliers, leaned_on
+from deferlp.fast.problem import Floats, Problem
 from deferlp.model.lp import Model
 
 NOISE = 1e-14
@@ -21,8 +22,7 @@ class Conflict(NamedTuple):
 
     @classmethod
     def of(cls, model: Model, ray: Floats) -> "Conflict":
-        weights = -np.asarray(model.A.T @ ray)
-        weights[np.abs(weights) <= NOISE * (abs(model.A).T @ np.abs(ray))] = 0
+        weights = column_multipliers(Problem.of(model), ray, NOISE)
         sides = leaned_on(ray, model.row_lower, model.row_upper)
         terms = np.concatenate([ray * sides, weights * leaned_on(weights, model.col_lower, model.col_upper)])
         unit = min(1.0, float(np.abs(terms).sum()))
@@ -37,8 +37,3 @@ class Conflict(NamedTuple):
             return np.where(is_moved, bounds + side * share * (abs(bounds) + self.unit), bounds)
 
         return model.replace(row_lower=moved(model.row_lower, -1), row_upper=moved(model.row_upper, 1))
-
-
-def leaned_on(multipliers: Floats, lower: Floats, upper: Floats) -> Floats:
-    bounds = np.where(multipliers > 0, lower, upper)
-    return np.where(np.isinf(bounds), 0, bounds)

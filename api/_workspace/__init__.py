@@ -7,7 +7,7 @@ import numpy as np
 from deferlp import _stages
 from deferlp._arguments import options_of
 from deferlp._workspace.contents import Contents
-from deferlp._workspace.inputs import Which, bounds_of, entries_of, finite_numbers
+from deferlp._workspace.inputs import Which, bounds_of, entries_of, finite_numbers, spread
 from deferlp.algorithm.methods import DEFAULT_METHOD, Method
 from deferlp.algorithm.records import Listener
 from deferlp.fast.again import Continuation
@@ -69,7 +69,7 @@ class Workspace:
         if len(rows) != len(columns) and 1 not in (len(rows), len(columns)):
             raise InputError(f"i has {len(rows)} rows, but j has {len(columns)} columns")
         rows, columns = np.broadcast_arrays(rows, columns)
-        numbers = finite_numbers(values, "values", len(rows))
+        numbers = spread(finite_numbers(values, "values", len(rows)), len(rows))
         self._contents.write_entries(Entries(self.shape, rows, columns, numbers))
 
     def add_rows(self, A: Any, lower: Any = None, upper: Any = None, *, names: Any = None) -> None:
@@ -83,12 +83,11 @@ class Workspace:
         self, c: Any, A: Any = None, lower: Any = 0, upper: Any = None, *, names: Any = None
     ) -> None:
         """Append columns with the costs `c`. `A` has an entry for each row, and a vector is one column."""
-        costs = finite_numbers(c, "c", as_array(c, "c").size)
-        entries = entries_of(A, self.shape[0], len(costs))
-        lower, upper = bounds_of(lower, upper, len(costs))
-        self._contents.add_columns(
-            self._contents.columns.new(names, len(costs)), entries, costs, lower, upper
-        )
+        count = as_array(c, "c").size
+        costs = finite_numbers(c, "c", count)
+        entries = entries_of(A, self.shape[0], count)
+        lower, upper = bounds_of(lower, upper, count)
+        self._contents.add_columns(self._contents.columns.new(names, count), entries, costs, lower, upper)
 
     def remove_rows(self, i: Which) -> None:
         """Later rows move up, and keep their names."""

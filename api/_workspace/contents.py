@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from deferlp._workspace.inputs import Names, Positions
+from deferlp._workspace.inputs import Names, Positions, Values, spread
 from deferlp.model.arrays import Entries, compress
 from deferlp.model.frozen import freeze
 from deferlp.model.lp import Model, Parts, parts_of
@@ -25,6 +25,7 @@ class Contents:
         self._parts: dict[str, Numbers] = parts_of(model)._asdict()
         self._matrix, self._sense = model.A, str(model.sense)
         self._written: list[Entries] = []
+        self._overwrites = False
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -55,35 +56,36 @@ class Contents:
     def set_sense(self, sense: str) -> None:
         self._sense, self._is_changed = sense, True
 
-    def write(self, at: Positions, **vectors: Numbers) -> None:
+    def write(self, at: Positions, **vectors: Values) -> None:
         for label, values in vectors.items():
             part = self._parts[label]
-            is_plain = all(each.originals is None and each.digits is None for each in (part, values))
-            if is_plain and part.floats.flags.writeable:
-                part.floats[at] = values.floats
-            else:
-                self._parts[label] = part.placed(at, values)
+            if not isinstance(values, float) or part.originals is not None or part.digits is not None:
+                self._parts[label] = part.placed(at, spread(values, len(at)))
+                continue
+            if not part.floats.flags.writeable:
+                part = self._parts[label] = Numbers(part.floats.copy())
+            part.floats[at] = values
         self._is_changed = True
 
     def write_entries(self, entries: Entries) -> None:
         """They replace those at the same places."""
         self._written.append(entries)
-        self._is_changed = True
+        self._is_changed = self._overwrites = True
 
-    def add_rows(self, names: tuple[str, ...], entries: Entries, lower: Numbers, upper: Numbers) -> None:
-        self.write_entries(
+    def add_rows(self, names: tuple[str, ...], entries: Entries, lower: Values, upper: Values) -> None:
+        self._written.append(
             entries._replace(rows=entries.rows + self.shape[0], columns=entries.columns.copy())
         )
-        self._append(row_lower=lower, row_upper=upper)
+        self._append(len(names), row_lower=lower, row_upper=upper)
         self.rows.extend(names)
 
     def add_columns(
-        self, names: tuple[str, ...], entries: Entries, costs: Numbers, lower: Numbers, upper: Numbers
+        self, names: tuple[str, ...], entries: Entries, costs: Values, lower: Values, upper: Values
     ) -> None:
-        self.write_entries(
+        self._written.append(
             entries._replace(rows=entries.rows.copy(), columns=entries.columns + self.shape[1])
         )
-        self._append(c=costs, col_lower=lower, col_upper=upper)
+        self._append(len(names), c=costs, col_lower=lower, col_upper=upper)
         self.columns.extend(names)
 
     def remove(self, rows: Positions, columns: Positions) -> None:
@@ -102,26 +104,31 @@ class Contents:
         self.columns.keep(kept_columns)
         self._is_changed = True
 
-    def _append(self, **vectors: Numbers) -> None:
+    def _append(self, count: int, **vectors: Values) -> None:
         for label, values in vectors.items():
-            self._parts[label] = _joined([self._parts[label], values])
+            self._parts[label] = _joined([self._parts[label], spread(values, count)])
+        self._is_changed = True
 
     def _entries(self) -> Entries:
-        """The last that was written to each place, by columns."""
-        matrix, written = self._matrix, self._written
-        old_columns = np.repeat(np.arange(matrix.shape[1]), np.diff(matrix.indptr))
+        """The last that was written to each place."""
+        matrix, written, shape = self._matrix, self._written, self.shape
+        old_columns = np.arange(matrix.shape[1]).repeat(matrix.indptr[1:] - matrix.indptr[:-1])
         rows = np.concatenate([matrix.indices, *(each.rows for each in written)])
         columns = np.concatenate([old_columns, *(each.columns for each in written)])
-        places = columns * self.shape[0] + rows
+        entries = Entries(
+            shape, rows, columns, _joined([self._parts["A"], *(each.values for each in written)])
+        )
+        if not self._overwrites:
+            return entries
+        places = columns * shape[0] + rows
         order = places.argsort(kind="stable")
         order = order[np.diff(places[order], append=-1) != 0]
-        values = _joined([self._parts["A"], *(each.values for each in written)])
-        return Entries(self.shape, rows[order], columns[order], values.take(order))
+        return Entries(shape, rows[order], columns[order], entries.values.take(order))
 
     def _compress(self, entries: Entries) -> None:
         self._matrix, self._parts["A"] = compress(entries)
         freeze(self._matrix)
-        self._written = []
+        self._written, self._overwrites = [], False
 
 
 def _without(removed: Positions, size: int) -> tuple[Positions, Positions]:
@@ -132,16 +139,17 @@ def _without(removed: Positions, size: int) -> tuple[Positions, Positions]:
 
 
 def _joined(pieces: Sequence[Numbers]) -> Numbers:
-    def beside_floats(arrays: list[NDArray[Any] | None], blank: object) -> NDArray[Any] | None:
-        if all(array is None for array in arrays):
-            return None
-        pairs = zip(pieces, arrays, strict=True)
-        return np.concatenate(
-            [np.full(len(piece), blank) if array is None else array for piece, array in pairs]
-        )
-
     return Numbers(
         np.concatenate([piece.floats for piece in pieces]),
-        beside_floats([piece.originals for piece in pieces], None),
-        beside_floats([piece.digits for piece in pieces], np.uint64(0)),
+        _beside(pieces, [piece.originals for piece in pieces], None),
+        _beside(pieces, [piece.digits for piece in pieces], np.uint64(0)),
     )
+
+
+def _beside(
+    pieces: Sequence[Numbers], arrays: list[NDArray[Any] | None], blank: object
+) -> NDArray[Any] | None:
+    if all(array is None for array in arrays):
+        return None
+    pairs = zip(pieces, arrays, strict=True)
+    return np.concatenate([np.full(len(piece), blank) if array is None else array for piece, array in pairs])

@@ -17,6 +17,8 @@ from deferlp.model.numbers import Numbers
 
 Which: TypeAlias = SupportsIndex | str | Iterable[SupportsIndex | str]
 Positions: TypeAlias = NDArray[np.intp]
+Values: TypeAlias = Numbers | float
+"""A float stands for all."""
 
 _PLAIN_INTEGER = 2**53
 
@@ -98,22 +100,22 @@ def _commonest(items: Sequence[Any]) -> Any:
     return Counter(items).most_common(1)[0][0]
 
 
-def bounds_of(lower: Any, upper: Any, size: int) -> tuple[Numbers, Numbers]:
+def bounds_of(lower: Any, upper: Any, size: int) -> tuple[Values, Values]:
     return _bounds(lower, "lower", size, -math.inf), _bounds(upper, "upper", size, math.inf)
 
 
-def _bounds(value: Any, argument: str, size: int, absent: float) -> Numbers:
+def _bounds(value: Any, argument: str, size: int, absent: float) -> Values:
     if value is None or _is_plain(value) or (isinstance(value, float) and value == absent):
-        return _repeated(absent if value is None else value, size)
+        return absent if value is None else float(value) + 0.0
     bounds = _vector(value, argument, size, absent)
     cause = f"is {-absent:+}, which no number can meet; no bound is None or {absent:+}"
     refuse_where(bounds.floats == -absent, lambda index: f"{argument}[{index}]", cause)
     return bounds
 
 
-def finite_numbers(value: Any, argument: str, size: int) -> Numbers:
+def finite_numbers(value: Any, argument: str, size: int) -> Values:
     if _is_plain(value):
-        return _repeated(value, size)
+        return float(value) + 0.0
     numbers = _vector(value, argument, size, None)
     refuse_where(np.isinf(numbers.floats), lambda index: f"{argument}[{index}]", "is infinite")
     return numbers
@@ -128,8 +130,8 @@ def _is_plain(value: Any) -> bool:
     )
 
 
-def _repeated(value: float, size: int) -> Numbers:
-    return Numbers(np.array([value + 0.0]).repeat(size))
+def spread(values: Values, size: int) -> Numbers:
+    return Numbers(np.array([values]).repeat(size)) if isinstance(values, float) else values
 
 
 def _vector(value: Any, argument: str, size: int, none: float | None) -> Numbers:
@@ -154,7 +156,8 @@ def entries_of(matrix: Any, height: int | None, width: int) -> Entries:
     if matrix.ndim == 2 and height not in (None, matrix.shape[0]):
         raise InputError(f"A has {matrix.shape[0]} rows, but the model has {height}")
     entries = as_entries(matrix, "A", width)
-    if getattr(matrix, "has_canonical_format", not hasattr(matrix, "tocoo")):
+    places = np.sort(entries.rows.astype(np.int64) * width + entries.columns)
+    if (places[1:] != places[:-1]).all():
         return entries
     summed, values = compress(entries)
     return Entries(entries.shape, summed.indices, np.repeat(np.arange(width), np.diff(summed.indptr)), values)

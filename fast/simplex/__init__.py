@@ -1,10 +1,11 @@
 """Bases: a sparse LU, pivoting, the crossover from an interior solution, and warm starts."""
 
+from deferlp.fast.simplex._scaling import level
 from deferlp.fast.simplex.farkas import conflicting_basis
 from deferlp.fast.simplex.form import Form, Place, Places, places_of, statuses_of, with_slacks
 from deferlp.fast.simplex.simplex import Ending, Simplex
 from deferlp.fast.simplex.vertex import Vertex, crossover, started_simplex
-from deferlp.fast.simplex.warm import Start, WarmSimplex
+from deferlp.fast.simplex.warm import Start, Strain, WarmSimplex
 
 __all__ = [
     "Ending",
@@ -13,10 +14,12 @@ __all__ = [
     "Places",
     "Simplex",
     "Start",
+    "Strain",
     "Vertex",
     "WarmSimplex",
     "conflicting_basis",
     "crossover",
+    "level",
     "places_of",
     "started_simplex",
     "statuses_of",

@@ -1,11 +1,21 @@
 # A basis of M x = 0, M = [A -I]: choosing and factoring it, and its basic solution.
 
+cdef double ROUNDING = 4e-15  # the relative error that is expected of a sum, with a margin
+
+
+cdef inline double scattered(int k) noexcept nogil:
+    """Numbers between 1 and 2 without a pattern, from the bits of a hash."""
+    cdef uint64_t bits = (<uint64_t> k + 1) * <uint64_t> 0x9E3779B97F4A7C15ULL
+    return 1 + <double> ((bits ^ bits >> 31) * <uint64_t> 0xD6E8FEB86659FD93ULL) / 2.0**64
+
 
 cdef class Basis(Owner):
     """A basic variable's position is its step in the factors."""
 
-    cdef readonly double[::1] x, reduced, cost, lower, upper, primal_tolerance, dual_tolerance, weight
+    cdef readonly double[::1] x, reduced, cost, lower, upper, primal_tolerance, dual_tolerance
+    cdef readonly double[::1] signs, row_weight, column_weight
     cdef readonly int[::1] position
+    cdef readonly double tolerance
     cdef int height, size
     cdef Lines columns
     cdef Elimination lu
@@ -14,18 +24,25 @@ cdef class Basis(Owner):
     cdef int* basic  # the variable at each position, or -1
     cdef int* chosen
     cdef double* by_row
+    cdef double* by_variable
+    cdef double* duals
 
     def __init__(self, matrix, int max_candidates):
+        cdef int i
         self.height, self.size = matrix.shape
         self.columns = Lines(self.size)
         self.columns.load(matrix.indptr, matrix.indices, matrix.data)
         self.x, self.reduced, self.cost, self.lower, self.upper = np.zeros((5, self.size))
-        self.primal_tolerance, self.dual_tolerance, self.weight = np.ones((3, self.size))
+        self.primal_tolerance, self.dual_tolerance = np.zeros((2, self.size))
+        self.row_weight, self.column_weight = np.ones((2, self.size))
         self.position = np.zeros(self.size, np.int32)
         self.inverse = Inverse(self.height, max_candidates)
         self.lu, self.spare = self.inverse.lu, Vector(self.inverse.capacity)
         self.basic, self.chosen = self.ints(self.inverse.capacity), self.ints(max_candidates)
-        self.by_row = self.doubles(self.height)
+        self.by_row, self.duals = self.doubles(self.height), self.doubles(self.height)
+        self.by_variable, self.signs, self.tolerance = self.doubles(self.size), np.empty(self.height), 0
+        for i in range(self.height):
+            self.signs[i] = 2 * scattered(i) - (4 if scattered(i) < 1.5 else 2)
 
     @property
     def updates(self):
@@ -34,6 +51,17 @@ cdef class Basis(Owner):
     @property
     def is_worn(self):
         return self.inverse.is_worn()
+
+    @property
+    def work(self):
+        return self.inverse.work
+
+    def set_tolerance(self, double tolerance):
+        cdef int j
+        for j in range(self.size):
+            self.primal_tolerance[j] += tolerance - self.tolerance
+            self.dual_tolerance[j] += tolerance - self.tolerance
+        self.tolerance = tolerance
 
     def factor(self, const int[::1] candidates, double floor, watch):
         cdef int k, count = <int> min(candidates.shape[0], self.lu.short_columns.lines)
@@ -139,52 +167,69 @@ cdef class Basis(Owner):
             for j in range(self.size):
                 self.reduced[j] = self.cost[j] - self.dot(j, &duals[0])
 
-    def refresh(self, const double[::1] signs, double tolerance, double rounding):
-        cdef double[:, ::1] duals = np.zeros((2, self.height + 1))
-        cdef double[::1] noise = np.zeros(self.size + 1)
+    def refresh(self, bint primal, bint dual):
         with nogil:
-            self.refresh_primal(&signs[0], &noise[0], tolerance, rounding)
-            self.refresh_dual(&signs[0], &noise[0], &duals[0, 0], &duals[1, 0], tolerance, rounding)
+            if primal:
+                self.refresh_primal()
+            if dual:
+                self.refresh_dual()
 
-    cdef void refresh_primal(
-        self, const double* signs, double* noise, double tolerance, double rounding
-    ) noexcept nogil:
-        cdef int j, i
+    def allow_for_noise(self):
+        with nogil:
+            self.allow_primal_noise()
+            self.allow_dual_noise()
+
+    cdef void refresh_primal(self) noexcept nogil:
+        cdef int j
         for j in range(self.size):
             self.x[j] = min(max(self.x[j], self.lower[j]), self.upper[j]) if self.position[j] < 0 else 0
         for _ in range(2):
             self.multiply(&self.x[0], False)
             self.add_solution(-1, self.by_row, &self.x[0])
+        for j in range(self.size):
+            self.primal_tolerance[j] = self.tolerance + ROUNDING * fabs(self.x[j])
+
+    cdef void allow_primal_noise(self) noexcept nogil:
+        cdef int i, j
         self.multiply(&self.x[0], True)
         for i in range(self.height):
-            self.by_row[i] *= signs[i]
-        self.add_solution(1, self.by_row, noise)
+            self.by_row[i] *= self.signs[i]
+        memset(self.by_variable, 0, self.size * sizeof(double))
+        self.add_solution(1, self.by_row, self.by_variable)
         for j in range(self.size):
-            self.primal_tolerance[j] = tolerance + rounding * (fabs(self.x[j]) + fabs(noise[j]))
+            self.primal_tolerance[j] += ROUNDING * fabs(self.by_variable[j])
 
-    cdef void refresh_dual(
-        self, const double* signs, double* sides, double* duals, double* noise,
-        double tolerance, double rounding,
-    ) noexcept nogil:
-        cdef int j, k
+    cdef inline Sum reduced_cost(self, int variable) noexcept nogil:
         cdef Py_ssize_t at
-        cdef double terms
-        for _ in range(2):
-            for j in range(self.size):
-                if self.position[j] >= 0:
-                    sides[j] = self.cost[j] - self.dot(j, duals)
-            self.add_transposed_solution(sides, duals)
-        k = 0
+        cdef double total = 0, size = fabs(self.cost[variable]), term
+        for at in range(self.columns.start[variable], self.columns.end[variable]):
+            term = self.columns.value[at] * self.duals[self.columns.index[at]]
+            total += term
+            size += fabs(term)
+        return Sum(self.cost[variable] - total, size)
+
+    cdef void refresh_dual(self) noexcept nogil:
+        cdef int j, k
+        cdef Sum reduced
+        memset(self.duals, 0, self.height * sizeof(double))
+        self.add_transposed_solution(&self.cost[0], self.duals)
+        for k in range(self.inverse.steps):
+            j = self.basic[k]
+            if j >= 0:
+                self.by_variable[j] = self.cost[j] - self.dot(j, self.duals)
+        self.add_transposed_solution(self.by_variable, self.duals)
         for j in range(self.size):
-            terms = fabs(self.cost[j])
-            for at in range(self.columns.start[j], self.columns.end[j]):
-                terms += fabs(self.columns.value[at] * duals[self.columns.index[at]])
-            self.dual_tolerance[j] = tolerance + rounding * terms
+            reduced = self.reduced_cost(j)
+            self.reduced[j] = reduced.total if self.position[j] < 0 else 0
+            self.dual_tolerance[j] = self.tolerance + ROUNDING * reduced.size
+
+    cdef void allow_dual_noise(self) noexcept nogil:
+        cdef int j, k = 0
+        for j in range(self.size):
             if self.position[j] >= 0:
-                self.reduced[j], sides[j] = 0, signs[k] * terms
+                self.by_variable[j] = self.signs[k] * self.reduced_cost(j).size
                 k += 1
-            else:
-                self.reduced[j] = self.cost[j] - self.dot(j, duals)
-        self.add_transposed_solution(sides, noise)
+        memset(self.by_row, 0, self.height * sizeof(double))
+        self.add_transposed_solution(self.by_variable, self.by_row)
         for j in range(self.size):
-            self.dual_tolerance[j] += rounding * fabs(self.dot(j, noise))
+            self.dual_tolerance[j] += ROUNDING * fabs(self.dot(j, self.by_row))

@@ -58,17 +58,24 @@ cdef class Flipping(Pushing):
 
     cdef void flip(self, double sign) noexcept nogil:
         """Move the variables that the step passes, and let the basic ones follow."""
-        cdef int k, j, step
-        cdef Py_ssize_t at
-        cdef double change
-        if self.flip_count == 0:
-            return
+        cdef int k, j
         for k in range(self.flip_count):
             j = self.flips[k]
-            change, self.x[j] = self.other_bound(j, sign) - self.x[j], self.other_bound(j, sign)
-            for at in range(self.columns.start[j], self.columns.end[j]):
-                step = self.lu.row_step[self.columns.index[at]]
-                self.spare.set(step, self.spare.value[step] + change * self.columns.value[at])
+            self.add_to_spare(j, self.other_bound(j, sign) - self.x[j])
+            self.x[j] = self.other_bound(j, sign)
+        if self.flip_count > 0:
+            self.follow_spare()
+
+    cdef void add_to_spare(self, int variable, double change) noexcept nogil:
+        cdef int step
+        cdef Py_ssize_t at
+        for at in range(self.columns.start[variable], self.columns.end[variable]):
+            step = self.lu.row_step[self.columns.index[at]]
+            self.spare.set(step, self.spare.value[step] + change * self.columns.value[at])
+
+    cdef void follow_spare(self) noexcept nogil:
+        """Let the basic variables make up for the changes that were added."""
+        cdef int k, step
         self.inverse.solve(self.spare)
         for k in range(self.spare.count):
             step = self.spare.index[k]

@@ -5,6 +5,7 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from deferlp.fast.problem import Floats, Indices
+from deferlp.fast.simplex.form import Places
 
 class Stop(IntEnum):
     FINISHED = 0
@@ -22,9 +23,15 @@ class Pivoting:
     upper: memoryview
     primal_tolerance: memoryview
     dual_tolerance: memoryview
-    weight: memoryview
+    row_weight: memoryview
+    """The squared length of each basic variable's row of the inverse, as far as that is known."""
+    column_weight: memoryview
+    signs: memoryview
+    """A number for each row, of size 1 to 2 and without a pattern."""
     position: memoryview
     """Negative for a nonbasic variable."""
+    tolerance: float
+    work: float
     pivots: int
     updates: int
     """The pivots since the last factorisation."""
@@ -46,11 +53,37 @@ class Pivoting:
         """The multipliers of the rows that give these sums in the basic columns."""
     def price_with(self, duals: Floats) -> None:
         """Set every reduced cost from multipliers of the rows."""
-    def refresh(self, signs: Floats, tolerance: float, rounding: float) -> None:
-        """Compute the basic solution, and widen the tolerance by `rounding` of the terms behind each entry.
+    def set_tolerance(self, tolerance: float) -> None:
+        """Each variable keeps what it is allowed beyond this."""
+    def refresh(self, primal: bool, dual: bool) -> None:
+        """Compute the basic solution, and allow each entry the rounding of its own terms."""
+    def allow_for_noise(self) -> None:
+        """After `refresh`, allow also for the rounding that the inverse passes on, as `signs` estimate it."""
+    def state(self, cost: Floats, lower: Floats, upper: Floats) -> None:
+        """Name the true costs and bounds. Those in use are not touched."""
+    def remove_shifts(self) -> None:
+        """Use the true costs and bounds, and move each variable between them."""
+    def take_costs(self) -> None:
+        """Use the true costs, and compute the reduced ones."""
+    def take_bounds(self, stride: float) -> None:
+        """Use the true bounds. Nonbasic variables move with theirs, and basic ones follow.
 
-        Those terms are estimated by a solve, with one of the random `signs` for each row.
+        A variable stays behind if its bound recedes by more than its own size, and more than `stride`.
         """
+    def shift_costs(self, margin: float, of_ties: bool) -> None:
+        """Give small reduced costs of the right sign, all different, to the wrong or else the tiny ones."""
+    def shift_bounds(self, margin: float) -> None:
+        """Move the bounds that basic variables touch away from them, by amounts that all differ."""
+    def faults(self, finer: float) -> tuple[int, int, int, float]:
+        """The fields of `Faults`, under tolerances that are so much finer."""
+    def stranded(self) -> Indices: ...
+    def places(self) -> Places: ...
+    def row_of_inverse(self, variable: int) -> Floats:
+        """That of a basic variable, refined."""
+    def inverse_size(self) -> float:
+        """The largest entry of the inverse times `signs`."""
+    def idle_lines(self) -> tuple[int, int]:
+        """The fields `idle_lines` and `twins` of `Strain`."""
     def trade_for_slack(self, variable: int, row: int) -> None:
         """Put a row's slack in the place of a basic variable, and move nothing."""
     def push(self, variables: Indices, dual: bool) -> int:

@@ -3,6 +3,9 @@
 from libc.math cimport INFINITY, copysign, fabs
 from libc.stdint cimport uint64_t
 
+from deferlp.fast.columns cimport Sum
+from deferlp.fast.lanes cimport larger
+
 import numpy as np
 
 ctypedef char Field  # float64 needs no description
@@ -30,6 +33,9 @@ include "_ratios.pxi"
 include "_tableau.pxi"
 include "_pushes.pxi"
 include "_flips.pxi"
+include "_shifts.pxi"
+include "_changes.pxi"
+include "_strain.pxi"
 
 cdef double SIMPLEX_PIVOT = 1e-7
 cdef double LAST_PIVOT = 1e-10  # tried on fresh factors, before a ray is believed
@@ -48,7 +54,7 @@ cpdef enum Stop:
 
 
 @cython.final
-cdef class Pivoting(Flipping):
+cdef class Pivoting(Straining):
     cdef readonly int ray_variable, ray_sign
     cdef int idle_steps, second_thoughts
 
@@ -57,13 +63,14 @@ cdef class Pivoting(Flipping):
         with nogil:
             self.begin_batch()
             for variable in range(self.size):
-                self.watched.add(variable)
+                if self.primal_violation(variable) if dual else self.dual_violation(variable):
+                    self.watched.add(variable)
             while stop == PAUSED and self.batch_goes_on():
                 stop = self.dual_step() if dual else self.primal_step()
         return Stop(stop)
 
     cdef inline double primal_violation(self, int j) noexcept nogil:
-        cdef double violation = max(self.lower[j] - self.x[j], self.x[j] - self.upper[j])
+        cdef double violation = self.primal_error(j)
         return violation if violation > self.primal_tolerance[j] and self.position[j] >= 0 else 0
 
     cdef inline double dual_violation(self, int j) noexcept nogil:
@@ -76,14 +83,15 @@ cdef class Pivoting(Flipping):
         """The variable whose violation is largest for the length of its edge, or -1."""
         cdef int k, j, best = -1
         cdef double violation, steepest = 0
+        cdef const double* weight = &self.row_weight[0] if dual else &self.column_weight[0]
         self.inverse.work += self.watched.count
         for k in range(self.watched.count - 1, -1, -1):
             j = self.watched.member[k]
             violation = self.primal_violation(j) if dual else self.dual_violation(j)
             if violation == 0:
                 self.watched.drop(k)
-            elif best < 0 or violation * violation > steepest * self.weight[j]:
-                best, steepest = j, violation * violation / self.weight[j]
+            elif best < 0 or violation * violation > steepest * weight[j]:
+                best, steepest = j, violation * violation / weight[j]
         return best
 
     cdef bint thinks_again(self, int leaving) noexcept nogil:
@@ -91,10 +99,10 @@ cdef class Pivoting(Flipping):
 
         Weights start at 1 whatever the basis, so this is how they become right where they matter.
         """
-        cdef double estimate = self.weight[leaving]
-        self.weight[leaving] = max(self.inverse_row.squared_norm(), MIN_WEIGHT)
+        cdef double estimate = self.row_weight[leaving]
+        self.row_weight[leaving] = max(self.inverse_row.squared_norm(), MIN_WEIGHT)
         self.second_thoughts += 1
-        if self.weight[leaving] > UNDERESTIMATE * estimate and self.second_thoughts <= SECOND_THOUGHTS:
+        if self.row_weight[leaving] > UNDERESTIMATE * estimate and self.second_thoughts <= SECOND_THOUGHTS:
             return True
         self.second_thoughts = 0
         return False
@@ -149,7 +157,7 @@ cdef class Pivoting(Flipping):
     cdef void update_row_weights(self, int position, int entering) noexcept nogil:
         """Steepest edge: a basic variable's weight is the squared norm of its row of B⁻¹."""
         cdef int k, i, j
-        cdef double ratio, norm = self.weight[self.basic[position]], pivot = self.column.value[position]
+        cdef double ratio, norm = self.row_weight[self.basic[position]], pivot = self.column.value[position]
         for k in range(self.inverse_row.count):
             i = self.inverse_row.index[k]
             self.spare.set(i, self.inverse_row.value[i])
@@ -157,12 +165,12 @@ cdef class Pivoting(Flipping):
         for k in range(self.column.count):
             i = self.column.index[k]
             j, ratio = self.basic[i], self.column.value[i] / pivot
-            self.weight[j] += ratio * (ratio * norm - 2 * self.spare.value[i])
-            self.weight[j] = max(self.weight[j], MIN_WEIGHT, MIN_WEIGHT * ratio * ratio * norm)
+            self.row_weight[j] += ratio * (ratio * norm - 2 * self.spare.value[i])
+            self.row_weight[j] = max(self.row_weight[j], MIN_WEIGHT, MIN_WEIGHT * ratio * ratio * norm)
             if self.primal_violation(j) > 0:
                 self.watched.add(j)
         self.spare.clear()
-        self.weight[entering] = max(norm / (pivot * pivot), MIN_WEIGHT)
+        self.row_weight[entering] = max(norm / (pivot * pivot), MIN_WEIGHT)
         self.watched.add(entering)
 
     cdef int primal_step(self) except -1 nogil:
@@ -203,11 +211,12 @@ cdef class Pivoting(Flipping):
         """Devex: a nonbasic variable's weight estimates the squared norm of its column of the tableau."""
         cdef int k, j
         cdef double pivot = self.column.value[position]
-        cdef double norm = min(1 + self.column.squared_norm(), self.weight[entering]) / (pivot * pivot)
+        cdef double norm = min(1 + self.column.squared_norm(), self.column_weight[entering]) / (pivot * pivot)
         for k in range(self.row.count):
             j = self.row.index[k]
-            self.weight[j] = min(max(self.weight[j], norm * self.row.value[j] ** 2), MAX_WEIGHT)
+            self.column_weight[j] = min(max(self.column_weight[j], norm * self.row.value[j] ** 2), MAX_WEIGHT)
             if self.dual_violation(j) > 0:
                 self.watched.add(j)
-        self.weight[self.basic[position]] = min(max(norm, 1), MAX_WEIGHT)
+        self.column_weight[self.basic[position]] = min(max(norm, 1), MAX_WEIGHT)
         self.watched.add(self.basic[position])
+        self.row_weight[entering] = max(self.inverse_row.squared_norm() / (pivot * pivot), MIN_WEIGHT)

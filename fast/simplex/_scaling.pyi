@@ -7,3 +7,6 @@ def exponents(
 
     The logarithms of each line are balanced, and then the largest entry of each is made about 1.
     """
+
+def level(*vectors: Floats) -> float:
+    """The mean binary exponent of the entries that are neither zero nor infinite, or 0 if there are none."""

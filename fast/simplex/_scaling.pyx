@@ -1,6 +1,8 @@
 """Powers of two that bring a matrix's entries near 1."""
 
 from libc.math cimport INFINITY, rint
+from libc.stdint cimport uint64_t
+from libc.string cimport memcpy
 
 import numpy as np
 
@@ -69,3 +71,19 @@ def exponents(
         equilibrate(rows, columns, logs, limit)
         equilibrate(columns, rows, logs, limit)
     return found.base[0, width:], found.base[0, :width]
+
+
+def level(*vectors):
+    cdef const double[::1] values
+    cdef Py_ssize_t k, total = 0, count = 0
+    cdef uint64_t bits
+    cdef int exponent
+    cdef bint is_counted
+    for values in vectors:
+        for k in range(values.shape[0]):
+            memcpy(&bits, &values[k], sizeof(double))
+            exponent = bits >> 52 & 2047
+            is_counted = (exponent > 0) & (exponent < 2047)
+            total += is_counted * (exponent - 1023)
+            count += is_counted
+    return <double> total / max(count, 1)

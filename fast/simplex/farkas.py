@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csc_array, hstack
 
+from deferlp.fast.leaning import column_multipliers, leaned_on
 from deferlp.fast.problem import Floats, Problem
 from deferlp.fast.simplex.form import Form, Place, Places
 from deferlp.fast.simplex.simplex import Ending, Simplex
@@ -23,11 +24,9 @@ def conflicting_basis(
     problem: Problem, ray: Floats, watch: Callable[[int], None]
 ) -> tuple[Places, Ending] | None:
     """A basis and its variable that cannot be mended, or None if the ray leads to no conflict."""
-    weights = -np.asarray(problem.matrix.T @ ray)
-    weights[np.abs(weights) < _NOISE * (abs(problem.matrix).T @ np.abs(ray))] = 0
-    x = _leaned_on(weights, problem.col_lower, problem.col_upper, np.zeros(len(weights)))
+    x = leaned_on(column_multipliers(problem, ray, _NOISE), problem.col_lower, problem.col_upper)
     activity = np.asarray(problem.matrix @ x)
-    shortfall = _leaned_on(ray, problem.row_lower, problem.row_upper, activity) - activity
+    shortfall = leaned_on(ray, problem.row_lower, problem.row_upper, activity) - activity
     if not 0 < (gain := float(shortfall @ ray)) < np.inf:
         return None
     simplex = Simplex(Form.of(_with_column(problem, shortfall)), watch)
@@ -40,11 +39,6 @@ def conflicting_basis(
     places, heir = np.delete(places, t), int(np.argmax(np.abs(np.delete(simplex.reduced, t))))
     places[heir] = Place.BASIC
     return places, Ending(Status.INFEASIBLE, heir)
-
-
-def _leaned_on(weights: Floats, lower: Floats, upper: Floats, otherwise: Floats) -> Floats:
-    bounds = np.where(weights > 0, lower, upper)
-    return np.where((weights != 0) & np.isfinite(bounds), bounds, np.clip(otherwise, lower, upper))
 
 
 def _with_column(problem: Problem, column: Floats) -> Problem:

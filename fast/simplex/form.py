@@ -11,11 +11,13 @@ from numpy.typing import NDArray
 from scipy.sparse import csc_array
 
 from deferlp.fast.problem import Floats, Problem
-from deferlp.fast.simplex._scaling import exponents
+from deferlp.fast.simplex._scaling import exponents, level
 from deferlp.model.result import BasisStatus
 
 _MAX_EXPONENT = 100
 """Of two, in a scale factor: far from overflow, whatever the data."""
+_DRIFT = 4
+"""A unit suits values whose binary exponents are on average no farther from its own."""
 
 
 class Place(IntEnum):
@@ -77,13 +79,24 @@ class Form:
         cost_unit = _unit_if_small(cost)
         return cls(matrix, cost / cost_unit, lower / unit, upper / unit, unit, cost_unit)
 
-    def restated(self, problem: Problem) -> "Form":
-        """With the costs and bounds of a problem that has the same matrix."""
+    def with_bounds_of(self, problem: Problem) -> "Form":
         lower = np.concatenate([problem.col_lower, problem.row_lower]) / self.unit
         upper = np.concatenate([problem.col_upper, problem.row_upper]) / self.unit
-        cost = np.concatenate([problem.cost, np.zeros(len(problem.row_lower))]) * self.unit
-        cost_unit = _unit_if_small(cost)
-        return Form(self.matrix, cost / cost_unit, lower, upper, self.unit, cost_unit)
+        return Form(self.matrix, self.cost, lower, upper, self.unit, self.cost_unit)
+
+    def with_costs_of(self, problem: Problem) -> "Form":
+        """The unit of costs stays while it suits them, so that those which did not change are the same."""
+        cost, cost_unit = np.zeros(len(self.unit)), self.cost_unit
+        cost[: len(problem.cost)] = problem.cost
+        cost *= self.unit
+        if abs(min(level(cost), 0) - math.log2(cost_unit)) > _DRIFT:
+            cost_unit = _unit_if_small(cost)
+        return Form(self.matrix, cost / cost_unit, self.lower, self.upper, self.unit, cost_unit)
+
+    def differences(self, other: "Form") -> int:
+        """How many costs and bounds differ."""
+        pairs = (self.cost, other.cost), (self.lower, other.lower), (self.upper, other.upper)
+        return sum(int(np.count_nonzero(ours != theirs)) for ours, theirs in pairs if ours is not theirs)
 
     def with_bounds_for(self, x: Floats) -> "Form":
         """With the rows' bounds moved just enough to admit a point of the problem."""

@@ -4,8 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from deferlp.fast.problem import Floats, Indices
-from deferlp.fast.simplex.basis import ROUNDING, TOLERANCE, Basis, indices
+from deferlp.fast.simplex.basis import TOLERANCE, Basis, indices
 
+_ROUNDING = 4e-15
+"""A reduced cost this small says nothing."""
 _STARTING_PIVOT = 1e-3
 """A column with no larger pivot is left out of the first basis, to enter by a ratio test if it must."""
 _LARGEST_INVERSE_ENTRY = 1e6
@@ -55,7 +57,7 @@ class Pushes(Basis):
         self._clip()
         bound = np.where(reduced > 0, lower, upper)
         rests = np.abs(x - bound) <= np.abs(reduced)
-        freedom: Floats = np.minimum(x - lower, upper - x) / (np.abs(reduced) + ROUNDING)
+        freedom: Floats = np.minimum(x - lower, upper - x) / (np.abs(reduced) + _ROUNDING)
         np.copyto(x, bound, where=rests)
         reduced[~rests] = 0
         return freedom
@@ -63,7 +65,7 @@ class Pushes(Basis):
     def _repair_condition(self) -> None:
         """Good pivots can still make a bad basis: look for a huge entry of the inverse, and pivot on it."""
         for _ in range(_CONDITION_REPAIRS if self._rows else 0):
-            solution = np.abs(self.solve(self._signs))
+            solution = np.abs(self.solve(np.asarray(self._kernel.signs)))
             variable = int(solution.argmax())
             if solution[variable] <= _LARGEST_INVERSE_ENTRY:
                 return
@@ -92,4 +94,4 @@ def _sorted(variables: Indices, keys: Floats) -> Indices:
 
 def _tamed(values: Floats) -> Floats:
     """A failed interior solve may leave values that are huge or not numbers: they say nothing."""
-    return np.where(np.abs(values) < 1 / ROUNDING**2, values, 0)
+    return np.where(np.abs(values) < 1 / _ROUNDING**2, values, 0)

@@ -1,17 +1,17 @@
 """From a basis to an optimal one, by the dual and the primal simplex method."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from deferlp.fast.simplex._pivoting import Stop
-from deferlp.fast.simplex.basis import TOLERANCE, indices
+from deferlp.fast.simplex.basis import TOLERANCE
 from deferlp.fast.simplex.form import Places
 from deferlp.fast.simplex.pushes import Pushes
 from deferlp.model.result import Status
 
-_FINE_TOLERANCE, _FINE_PIVOTS = 1e-13, 200
+FINE_TOLERANCE, _FINE_PIVOTS = 1e-13, 200
 """An optimal basis is polished to this tolerance, if so many pivots can do it."""
 _ROUGH_TOLERANCE = 1e-7
 """A basis within this is a refuge: it is returned to if the way on leads among nearly singular bases."""
@@ -41,8 +41,9 @@ class Simplex(Pushes):
 
     def optimise(self) -> Ending:
         """Find an optimal basis, or one that shows why there is none."""
-        self._refuge, self._refuge_error = None, _ROUGH_TOLERANCE
-        ending = self._alternate(_PIVOTS_PER_VARIABLE * self._size + _SPARE_PIVOTS)
+        self._forget_refuge()
+        self._renew()
+        ending = self._alternate(self._most_pivots)
         if ending.status == Status.OPTIMAL:
             self._polish()
         elif not ending.status.is_verdict and self._refuge is not None:
@@ -50,58 +51,49 @@ class Simplex(Pushes):
         self._report()
         return ending
 
+    @property
+    def _most_pivots(self) -> int:
+        return _PIVOTS_PER_VARIABLE * self._size + _SPARE_PIVOTS
+
     def _polish(self) -> None:
-        self._set_tolerance(_FINE_TOLERANCE)
-        if not (self.is_feasible() and self.is_dual_feasible()):
-            self._refuge, self._refuge_error = self.places(), self._error()
+        self._kernel.set_tolerance(FINE_TOLERANCE)
+        if (faults := self._faults()).is_violated:
+            self._refuge, self._refuge_error = self.places(), faults.worst
             if self._alternate(_FINE_PIVOTS).status != Status.OPTIMAL:
                 self.settle(self._refuge)
-        self._set_tolerance(TOLERANCE)
+        self._kernel.set_tolerance(TOLERANCE)
 
-    def _note_refuge(self) -> None:
-        """Remember the basis, which has no shifts, if it is the nearest to optimal so far."""
-        if (error := self._error()) < self._refuge_error and not len(self._stranded()):
-            self._refuge, self._refuge_error = self.places(), error
-
-    def _error(self) -> float:
-        return float(np.maximum(self._primal_errors(), self._dual_errors()).max(initial=0))
+    def _forget_refuge(self) -> None:
+        self._refuge, self._refuge_error = None, _ROUGH_TOLERANCE
 
     def _alternate(self, max_pivots: int) -> Ending:
-        """Take dual and primal steps in turn until the basis is optimal without any shift."""
-        last_pivot = self.pivots + max_pivots
-        for round_ in range(_ROUNDS):
-            self._remove_shifts()
-            self._refresh()
-            perturbation = _PERTURBATION * self._tolerance / 2**round_
-            if not np.isfinite(self.x.sum() + self.reduced.sum()):
+        """From a basic solution without shifts, take dual and primal steps in turn until one is optimal."""
+        last_pivot, was_dual = self.pivots + max_pivots, False
+        for run in range(2 * _ROUNDS):
+            faults = self._faults()
+            if faults.worst == math.inf:
                 break
-            if not self.is_feasible():
-                self._note_refuge()
-                ending = self._run(True, perturbation, last_pivot)
-                if ending is None:
-                    self._cost[:] = self.form.cost
-                    self._refresh()
-                    ending = self._run_primal(perturbation, last_pivot)
-            elif not self.is_dual_feasible():
-                ending = self._run_primal(perturbation, last_pivot)
-            elif len(stranded := self._stranded()):
-                self._push(stranded, dual=False)
-                continue
+            if faults.is_violated:
+                if faults.worst < self._refuge_error and not faults.stranded:
+                    self._refuge, self._refuge_error = self.places(), faults.worst
+                was_dual = faults.infeasible > 0 and not (was_dual and faults.improving)
+                perturbation = _PERTURBATION * self._kernel.tolerance / 2 ** (run // 2)
+                if (ending := self._run(was_dual, perturbation, last_pivot)) is not None:
+                    return ending
+            elif faults.stranded:
+                self._push(self._kernel.stranded(), dual=False)
             else:
                 return Ending(Status.OPTIMAL)
-            if ending is not None:
-                return ending
+            self._renew()
         return Ending(Status.NUMERICAL_TROUBLE)
-
-    def _run_primal(self, perturbation: float, last_pivot: int) -> Ending | None:
-        self._note_refuge()
-        return self._run(False, perturbation, last_pivot)
 
     def _run(self, dual: bool, perturbation: float, last_pivot: int) -> Ending | None:
         """Remove primal violations by dual steps, or dual ones by primal steps. None if that works."""
-        self._weight[:], self._kernel.leeway = 1, perturbation
+        self._kernel.leeway = perturbation
         if dual:
-            self._shift_costs(self._dual_violations(), perturbation)
+            self._kernel.shift_costs(perturbation, False)
+        else:
+            np.asarray(self._kernel.column_weight).fill(1)
         stumbles = 0
         for _ in range(last_pivot):
             stop = self._kernel.run_simplex(dual)
@@ -118,24 +110,9 @@ class Simplex(Pushes):
                     return Ending(Status.NUMERICAL_TROUBLE)
                 self._refresh()
                 if dual:
-                    self._shift_costs(self._dual_violations(), perturbation)
+                    self._kernel.shift_costs(perturbation, False)
             if stop == Stop.STALLED and dual:
-                self._shift_costs((self._position < 0) & (np.abs(self.reduced) < perturbation), perturbation)
+                self._kernel.shift_costs(perturbation, True)
             elif stop == Stop.STALLED:
-                self._shift_bounds(perturbation)
+                self._kernel.shift_bounds(perturbation)
         return Ending(Status.ITERATION_LIMIT)
-
-    def _shift_costs(self, chosen: NDArray[np.bool_], margin: float) -> None:
-        """Give the chosen nonbasic variables small reduced costs of the right sign, all different."""
-        j = indices(chosen & (self._lower < self._upper))
-        sign = (self.x[j] == self._lower[j]).astype(float) - (self.x[j] == self._upper[j])
-        wanted = sign * self._jitter[j] * (margin + self._dual_tolerance[j])
-        self._cost[j] += wanted - self.reduced[j]
-        self.reduced[j] = wanted
-
-    def _shift_bounds(self, margin: float) -> None:
-        """Move the bounds that basic variables touch away from them, by amounts that all differ."""
-        j = indices(self._position >= 0)
-        room = self._jitter[j] * (margin + self._primal_tolerance[j])
-        self._lower[j] = np.minimum(self._lower[j], self.x[j] - room)
-        self._upper[j] = np.maximum(self._upper[j], self.x[j] + room)

@@ -1,14 +1,20 @@
-"""The simplex method on a problem that keeps changing."""
+"""The simplex method on a problem whose costs and bounds keep changing."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from deferlp.fast.problem import Floats, Problem
-from deferlp.fast.simplex.basis import indices
+from deferlp.fast.problem import Floats, Indices, Problem
+from deferlp.fast.simplex._scaling import level
+from deferlp.fast.simplex.basis import TOLERANCE, indices
 from deferlp.fast.simplex.farkas import conflicting_basis
-from deferlp.fast.simplex.form import Place, Places
-from deferlp.fast.simplex.simplex import Ending, Simplex
+from deferlp.fast.simplex.form import Form, Place, Places
+from deferlp.fast.simplex.simplex import FINE_TOLERANCE, Ending, Simplex
+from deferlp.model.result import Status
+
+_PIVOTS_PER_FACTORISATION = 10
+"""About so many cost as much. A basis that is fewer pivots away is not worth going back to."""
 
 
 class Start(NamedTuple):
@@ -17,47 +23,101 @@ class Start(NamedTuple):
     x: Floats
     row_duals: Floats
     places: Places | None = None
-    """It may have too many basic variables, or too few, and hold others at bounds that do not exist."""
+    """It may have too many basic variables, or too few. The others begin where `x` has them."""
     farkas_ray: Floats | None = None
 
 
+class Strain(NamedTuple):
+    """The marks that lines which are nearly dependent leave on a basis."""
+
+    inverse: float
+    """The size of its inverse, which is large if it holds such lines."""
+    idle_lines: int
+    """Free columns that it leaves out, and equations with some term whose slack it holds."""
+    twins: int
+    """Tight basic rows, and nonbasic columns without a reduced cost, that are nearly parallel to another."""
+    is_rough: bool
+    """Whether it is optimal with violations that are more than rounding."""
+
+
+class _Optimum(NamedTuple):
+    form: Form
+    x: Floats
+    basic: Indices
+    weights: Floats
+    pivots: int
+
+
 class WarmSimplex(Simplex):
-    """Keeps its factors while costs and bounds change. `watch` may be replaced between solves."""
+    """Keeps its factors and its edge weights. `watch` may be replaced between solves.
+
+    A study of scenarios takes each change back before it makes the next. So an earlier optimum is kept as
+    an anchor, and gone back to for as long as new problems differ less from it than from the last one.
+    """
+
+    def __init__(self, form: Form, watch: Callable[[int], None]) -> None:
+        super().__init__(form, watch)
+        self._anchor: _Optimum | None = None
+        self._is_optimal = self._is_hasty = False
+
+    @property
+    def work(self) -> float:
+        """That of all pivots so far, in entries of the factors and the matrix."""
+        return self._kernel.work
 
     def begin(self, problem: Problem, start: Start) -> None:
-        places = start.places
-        if places is None and start.farkas_ray is not None:
-            places, _ = conflicting_basis(problem, start.farkas_ray, self.watch) or (None, None)
-        if places is None:
-            self.start_at_point(start.x, start.row_duals)
-        else:
+        if start.places is not None:
             self._move_to(start.x)
-            self._rest_at(places)
-            self._choose(indices(places == Place.BASIC))
+            self._choose(indices(start.places == Place.BASIC.value))
+        elif start.farkas_ray is not None and (
+            found := conflicting_basis(problem, start.farkas_ray, self.watch)
+        ):
+            self.start_at_basis(found[0])
+        else:
+            self.start_at_point(start.x, start.row_duals)
+        self._renew_lightly()
+        self._take_bounds()
 
-    def restate(self, problem: Problem) -> None:
-        """Take the costs and bounds of a problem with the same matrix."""
-        places, form = self.places(), self.form
-        self.form = form.restated(problem)
-        self._remove_shifts()
-        self._rest_at(places)
-
-    def _rest_at(self, places: Places) -> None:
-        bound = np.where(places == Place.UPPER, self._upper, self._lower)
-        np.copyto(self.x, bound, where=np.isfinite(bound) & (places != Place.BASIC))
-        self._clip()
+    def restate(self, form: Form) -> None:
+        """Take a form that `self.form` has given, with other costs or bounds."""
+        anchor, kernel = self._anchor, self._kernel
+        if anchor is None or anchor.form.differences(form) >= self.form.differences(form):
+            if self._is_optimal:
+                basic = indices(self._position >= 0)
+                self._anchor = _Optimum(self.form, self.x.copy(), basic, self._row_weight.copy(), self.pivots)
+        elif self.pivots - anchor.pivots > _PIVOTS_PER_FACTORISATION:
+            self._state(anchor.form)
+            self._choose(anchor.basic)
+            self.x[:], self._row_weight[:], self._is_optimal = anchor.x, anchor.weights, False
+            self._anchor = anchor._replace(pivots=self.pivots)
+        if not self._is_optimal:
+            self._renew_lightly()
+        old = self.form
+        self._state(form)
+        if form.cost is not old.cost:
+            kernel.take_costs()
+        if form.lower is not old.lower:
+            self._take_bounds()
 
     def resume(self) -> Ending:
-        return self.optimise()
+        """As `optimise`, but old factors and narrow tolerances are trusted for as long as they serve."""
+        self._forget_refuge()
+        self._is_hasty = True
+        ending = self._alternate(self._most_pivots)
+        self._is_hasty, self._is_optimal = False, ending.status is Status.OPTIMAL
+        return ending if ending.status.is_verdict and not self._is_rough() else self.optimise()
+
+    def optimise(self) -> Ending:
+        ending = super().optimise()
+        self._is_optimal = ending.status is Status.OPTIMAL
+        return ending
+
+    def strain(self) -> Strain:
+        return Strain(self._kernel.inverse_size(), *self._kernel.idle_lines(), self._is_rough())
 
     def farkas_ray(self, variable: int) -> Floats:
         """The problem's multipliers that show why a basic variable cannot reach its bound."""
-        wanted = np.zeros(self._size)
-        wanted[variable] = self._kernel.ray_sign
-        ray = self.solve_transposed(wanted)
-        ray += self.solve_transposed(wanted - self.form.matrix.T @ ray)
-        ray[(self._position[self._columns :] >= 0) & (wanted[self._columns :] == 0)] = 0
-        return ray / self.form.unit[self._columns :]
+        return self._kernel.ray_sign * self._kernel.row_of_inverse(variable) / self.form.unit[self._columns :]
 
     def improving_ray(self, variable: int) -> Floats:
         """The problem's direction in which a nonbasic variable moves for ever."""
@@ -66,3 +126,25 @@ class WarmSimplex(Simplex):
         for _ in range(2):
             ray -= self.solve(np.asarray(self.form.matrix @ ray))
         return (ray * self.form.unit)[: self._columns]
+
+    def _is_rough(self) -> bool:
+        return self._is_optimal and self._faults(TOLERANCE - FINE_TOLERANCE).is_violated
+
+    def _take_bounds(self) -> None:
+        """A leap far beyond the usual values would throw many variables out of their bounds. Primal steps
+        find that way at less cost."""
+        self._kernel.take_bounds(2.0 ** level(self.x))
+        if self.is_feasible():
+            self._kernel.refresh(True, False)
+
+    def _renew(self) -> None:
+        if self._is_hasty:
+            self._renew_lightly()
+        else:
+            super()._renew()
+
+    def _renew_lightly(self) -> None:
+        self._remove_shifts()
+        if self._kernel.is_worn:
+            self._factor()
+        self._kernel.refresh(True, True)

@@ -200,7 +200,7 @@ def test_a_past_deadline_returns_the_start():
 
 
 def test_ctrl_c_returns_the_start(monkeypatch):
-    def interrupt(pivots):
+    def interrupt():
         raise KeyboardInterrupt
 
     monkeypatch.setattr(vertex, "Watch", lambda deadline: interrupt)

@@ -1,0 +1,48 @@
+"""An earlier answer, carried to another model by the names of its rows and columns."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from deferlp.fast.simplex import Place, Start, places_of
+from deferlp.model.lp import Model
+from deferlp.model.result import Result, Status
+
+
+class Earlier(NamedTuple):
+    start: Start
+    """Its duals are in the sense of its model."""
+    row_names: tuple[str, ...]
+    col_names: tuple[str, ...]
+
+    @classmethod
+    def of(cls, result: Result) -> "Earlier":
+        places, ray = None, result.ray if result.status is Status.INFEASIBLE else None
+        if result.col_basis is not None and result.row_basis is not None:
+            places = places_of((*result.col_basis, *result.row_basis))
+        x, duals = np.array(result.x, float), np.array(result.row_duals, float)
+        start = Start(x, duals, places, None if ray is None else np.array(ray, float))
+        return cls(start, result.row_names, result.col_names)
+
+    def for_model(self, model: Model) -> Start:
+        """For the model as a minimisation. A new row is basic, and a new column is not."""
+        rows, columns = _sources(self.row_names, model.row_names), _sources(self.col_names, model.col_names)
+        x, duals, places, ray = self.start
+        if places is not None:
+            of_columns = _carried(places[: len(x)], columns, Place.ZERO)
+            places = np.concatenate([of_columns, _carried(places[len(x) :], rows, Place.BASIC)])
+        ray = None if ray is None else _carried(ray, rows, 0)
+        return Start(_carried(x, columns, 0), model.sign * _carried(duals, rows, 0), places, ray)
+
+
+def _sources(old: tuple[str, ...], new: tuple[str, ...]) -> NDArray[np.intp]:
+    """The old position of each new name, or one past the last."""
+    if new[: len(old)] == old:
+        return np.minimum(np.arange(len(new)), len(old))
+    positions = {name: position for position, name in enumerate(old)}
+    return np.array([positions.get(name, len(old)) for name in new], np.intp)
+
+
+def _carried(values: NDArray[Any], sources: NDArray[np.intp], blank: int) -> NDArray[Any]:
+    return np.concatenate([values, np.array([blank], values.dtype)])[sources]

@@ -1,0 +1,142 @@
+"""The simplex method and the judge, set up for one matrix."""
+
+import numpy as np
+
+from deferlp.fast.again.survey import Survey
+from deferlp.fast.interior import Options, Outcome
+from deferlp.fast.prepare import own_units
+from deferlp.fast.problem import Problem
+from deferlp.fast.simplex import Ending, Form, Start, WarmSimplex, level, statuses_of
+from deferlp.fast.verdict import Judge, Point
+from deferlp.fast.watch import Watch
+from deferlp.model.lp import Model
+from deferlp.model.result import Status
+
+STAGE = "warm simplex"
+
+DRIFT = 2
+"""Units are chosen anew once the mean binary exponent of the costs, or of the bounds, has moved so far."""
+
+
+class Factored:
+    def __init__(self, model: Model, start: Start) -> None:
+        self.start = start
+        """Where the last solve ended."""
+        self._model, self._problem = model, Problem.of(model)
+        self.units = own_units(self._problem)
+        self._form = form = Form.of(self._problem)
+        self._cost_level, self._bound_level = level(model.c), level(form.lower, form.upper)
+        self._simplex: WarmSimplex | None = None
+
+    def take(self, model: Model) -> bool:
+        """Go over to a model if it has this very matrix, and bounds of about the same size."""
+        old, problem, form = self._model, Problem.of(model), self._form
+        if model.A is not old.A:
+            return False
+        if not (
+            model.col_lower is old.col_lower
+            and model.col_upper is old.col_upper
+            and model.row_lower is old.row_lower
+            and model.row_upper is old.row_upper
+        ):
+            form = form.with_bounds_of(problem)
+            if abs(level(form.lower, form.upper) - self._bound_level) > DRIFT:
+                return False
+        cost_level = self._cost_level
+        if model.c is not old.c or model.sense != old.sense:
+            form, cost_level = form.with_costs_of(problem), level(model.c)
+        if abs(cost_level - self._cost_level) > DRIFT:
+            self.units, self._cost_level = own_units(problem), cost_level
+        else:
+            self.units = self.units._replace(problem=self._in_units(problem))
+        self._model, self._problem, self._form = model, problem, form
+        return True
+
+    def _in_units(self, problem: Problem) -> Problem:
+        scaled, x, duals, objective = self.units
+        if scaled is self._problem:
+            return problem
+        rows = duals / objective
+        return Problem(
+            problem.cost * (x / objective),
+            scaled.matrix,
+            problem.row_lower * rows,
+            problem.row_upper * rows,
+            problem.col_lower / x,
+            problem.col_upper / x,
+            problem.offset / objective,
+        )
+
+    def solve(self, survey: Survey, options: Options, deadline: float) -> Outcome | None:
+        """None unless the errors allow a verdict. After an exception, only `start` and `point` are of use."""
+        simplex, problem, clock = self._simplex, self.units.problem, Watch(deadline)
+        is_new, work_before = simplex is None, 0 if simplex is None else simplex.work
+
+        def watch(_pivots: int) -> None:
+            clock()
+            if self._simplex is not None:
+                survey.check_work(self._simplex.work - work_before, problem, options, deadline)
+
+        clock()
+        simplex = self._simplex = simplex or WarmSimplex(self._form, watch)
+        simplex.watch = watch
+        try:
+            if is_new:
+                simplex.begin(self._problem, self.start)
+            else:
+                simplex.restate(self._form)
+            judge = Judge(problem, options.tolerance)
+            outcome = self._judged(judge, simplex, simplex.resume())
+            if outcome is None or outcome.in_doubt:
+                outcome = self._judged(judge, simplex, simplex.optimise())
+        except TimeoutError:
+            if simplex.pivots:
+                self._note(simplex)
+            raise
+        finally:
+            simplex.watch = _unwatched
+        if (
+            outcome is not None
+            and not outcome.in_doubt
+            and survey.is_ill_conditioned(simplex.strain(), problem, options, deadline)
+        ):
+            return outcome._replace(is_ill_conditioned=True)
+        return outcome
+
+    def point(self, options: Options) -> Point:
+        return self._measured(Judge(self.units.problem, options.tolerance))
+
+    def _note(self, simplex: WarmSimplex) -> None:
+        self.start = Start(*simplex.solution(), simplex.places())
+
+    def _measured(self, judge: Judge) -> Point:
+        return judge.point(self.start.x / self.units.x, self.start.row_duals / self.units.row_duals)
+
+    def _judged(self, judge: Judge, simplex: WarmSimplex, ending: Ending) -> Outcome | None:
+        """A ray must be beyond doubt as well, since the interior point may find a better one."""
+        self._note(simplex)
+        point, status = self._measured(judge), ending.status
+        if status is Status.OPTIMAL and point.error <= judge.tolerance:
+            assert self.start.places is not None
+            rows, columns = (
+                statuses_of(self.start.places[len(point.x) :]),
+                statuses_of(self.start.places[: len(point.x)]),
+            )
+            return Outcome(status, point, 0, None, rows, columns, not point.doubt <= 1, stages=(STAGE,))
+        if status is Status.INFEASIBLE:
+            ray = judge.infeasibility(simplex.farkas_ray(ending.variable) / self.units.row_duals)
+        elif status is Status.UNBOUNDED:
+            without_objective = Judge(judge.problem.without_objective(), judge.tolerance)
+            feasible = without_objective.point(point.x, np.zeros_like(point.row_duals))
+            if not (feasible.error <= judge.tolerance and feasible.doubt <= 1):
+                return None
+            ray = judge.unboundedness(simplex.improving_ray(ending.variable) / self.units.x)
+        else:
+            return None
+        if not (ray.error <= judge.tolerance and ray.doubt <= 1):
+            return None
+        return Outcome(status, point, ray=ray.values, stages=(STAGE,))
+
+
+def _unwatched(_pivots: int) -> None:
+    """Stands in between solves, so that no cycle of references keeps the factors alive."""
