@@ -22,8 +22,8 @@ import deferlp
 from deferlp._explain.parts import End, part_with
 
 MODEL_FILE = re.compile(r"(.+)\.(mps|lp)(\.gz)?")
-IRREDUCIBLE = 3
-"""HiGHS's kIisModelStatusIrreducible, which highspy does not export."""
+REDUCIBLE, IRREDUCIBLE = 2, 3
+"""Of HiGHS's IisModelStatus, which highspy does not export."""
 
 
 class Run(NamedTuple):
@@ -70,7 +70,8 @@ def run_highs(model: deferlp.Model, limit: float, strategy: int) -> Run:
     _, found = highs.getIis()
     seconds = time.perf_counter() - started
     if not found.valid_ or found.status_ != IRREDUCIBLE:
-        return Run(seconds, fault="time_limit" if seconds >= limit else "none")
+        fault = "reducible" if found.valid_ and found.status_ == REDUCIBLE else "none"
+        return Run(seconds, fault="time_limit" if seconds >= limit else fault)
     kept = highspy.IisBoundStatus
     sides = {
         kept.kIisBoundStatusLower: [0],

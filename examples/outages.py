@@ -25,6 +25,6 @@ print(f"all open: {usual.objective:,.0f}")
 for depot in model.row_names[:DEPOTS]:
     space.set_row_bounds(depot, None, 0)
     result = space.solve()
-    assert result.status == "optimal"
-    print(f"without {depot}: {result.objective / usual.objective - 1:+.1%}, by {result.stages[-1]}")
+    change = f"{result.objective / usual.objective - 1:+.1%}" if result.status == "optimal" else result.status
+    print(f"without {depot}: {change}, by {result.stages[-1]}")
     space.set_row_bounds(depot, None, stock)
