@@ -1,5 +1,6 @@
 """Step 3: choose σ and α, after the solves, to leave the smallest gap."""
 
+from abc import ABC, abstractmethod
 from fractions import Fraction
 from functools import cache
 from typing import Generic
@@ -10,6 +11,7 @@ from deferlp.algorithm.neighbourhoods import Neighbourhood
 from deferlp.algorithm.protocol import Admissible, Breakdown, Direction, Frame, Polynomial
 from deferlp.algorithm.safe_steps import safe_step
 from deferlp.algorithm.steps import Directions, Step
+from deferlp.algorithm.stopping import LONGEST_CRAWL, longest_crawl
 
 FREE_LENGTHS = tuple(Fraction(k, 20) for k in range(int(20 * LONGEST_STEP), 0, -1))
 """A free α is one of these; σ is exact for each."""
@@ -35,7 +37,23 @@ def least_ratio(bits: int) -> Fraction:
     return Fraction(1, 2 ** (bits // 3))
 
 
-class PostponedChoice(Generic[Direction]):
+class Rule(ABC, Generic[Direction]):
+    """Steps 3 and 4, with one length."""
+
+    frame: Frame[Direction]
+    longest_crawl: int | None = LONGEST_CRAWL
+    """A run ends if this many iterates do not halve μ. None for a rule that watches its own progress."""
+
+    @abstractmethod
+    def choose(self, directions: Directions[Direction]) -> Step[Direction]: ...
+
+    def advance(self, directions: Directions[Direction]) -> Step[Direction]:
+        step = self.choose(directions)
+        self.frame.move(step.polynomial, step.alpha, step.sigma)
+        return step
+
+
+class PostponedChoice(Rule[Direction]):
     """The thesis's rule: the smallest gap among the steps that stay in the neighbourhood."""
 
     def __init__(self, frame: Frame[Direction], method: Method, neighbourhood: Neighbourhood) -> None:
@@ -43,6 +61,7 @@ class PostponedChoice(Generic[Direction]):
         self.frame = frame
         self.radius = number(neighbourhood.radius)
         self.proved = safe_step(neighbourhood, frame.pairs)
+        self.longest_crawl = longest_crawl(self.proved.ratio) if self.proved else LONGEST_CRAWL
         self.admissible = Admissible(
             neighbourhood.norm,
             radius=number(neighbourhood.radius * (1 - slack(frame.bits))),
@@ -75,7 +94,7 @@ class PostponedChoice(Generic[Direction]):
         raise Breakdown("no step stays in the neighbourhood")
 
 
-class MehrotraChoice(Generic[Direction]):
+class MehrotraChoice(Rule[Direction]):
     """The thesis's baseline: σ is the cube of what the longest affine step leaves of μ."""
 
     def __init__(self, frame: Frame[Direction]) -> None:

@@ -1,32 +1,56 @@
 """The algorithm of chapter 5 of the thesis, written once for every method and implementation."""
 
 from collections.abc import Callable
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar, cast
 
-from deferlp.algorithm.choice import rule_of
-from deferlp.algorithm.methods import Method
+from deferlp.algorithm.choice import Rule, rule_of
+from deferlp.algorithm.infeasible import InfeasibleChoice
+from deferlp.algorithm.methods import InfeasibleMethod, Method, PotentialMethod
 from deferlp.algorithm.neighbourhoods import Norm
-from deferlp.algorithm.protocol import Assessment, Direction, Frame
+from deferlp.algorithm.potential import PotentialChoice
+from deferlp.algorithm.protocol import (
+    Assessment,
+    BaseFrame,
+    Direction,
+    Frame,
+    InfeasibleFrame,
+    PotentialFrame,
+)
 from deferlp.algorithm.records import Listener, StepRecord
 from deferlp.algorithm.steps import Step, solve_directions
 from deferlp.algorithm.stopping import STOPPAGES, Limits, Referee, status_after
 from deferlp.model.result import Real, Status
 
-AnyFrame = TypeVar("AnyFrame", bound=Frame[Any])
+AnyFrame = TypeVar("AnyFrame", bound=BaseFrame[Any, Any])
+
+
+def rule_in(
+    frame: BaseFrame[Direction, Any], method: Method
+) -> Rule[Direction] | InfeasibleChoice[Direction]:
+    """The frame is of the kind that the method needs."""
+    if isinstance(method, PotentialMethod):
+        return PotentialChoice(cast("PotentialFrame[Direction]", frame))
+    if isinstance(method, InfeasibleMethod) and method.neighbourhood:
+        return InfeasibleChoice(cast("InfeasibleFrame[Direction]", frame), method.neighbourhood)
+    return rule_of(cast("Frame[Direction]", frame), method)
 
 
 def run(
-    frame: Frame[Direction], method: Method, limits: Limits, listener: Listener | None = None, done: int = 0
+    frame: BaseFrame[Direction, Any],
+    method: Method,
+    limits: Limits,
+    listener: Listener | None = None,
+    done: int = 0,
 ) -> tuple[Status, int]:
     """Iterate from the frame's point (step 0), counting on from `done` iterations."""
-    referee, rule = Referee(frame, limits), rule_of(frame, method)
+    rule = rule_in(frame, method)
+    referee = Referee(frame, limits, rule.longest_crawl)
     try:
         errors = referee.assess()
         while not (status := referee.status(errors, done)):  # step 1
             directions = solve_directions(frame, method.step)  # step 2
-            step = rule.choose(directions)  # step 3
             mean = frame.mean
-            frame.move(step.polynomial, step.alpha, step.sigma)  # step 4
+            step = rule.advance(directions)  # steps 3 and 4
             done += 1
             errors = referee.assess()
             if listener and listener(record(frame, method, done, mean, step, errors)) is True:
@@ -37,7 +61,7 @@ def run(
 
 
 def record(
-    frame: Frame[Direction],
+    frame: BaseFrame[Direction, Any],
     method: Method,
     iteration: int,
     mean: Real,
@@ -49,6 +73,8 @@ def record(
         mu=mean,
         mu_hat=step.sigma * mean,
         alpha=step.alpha,
+        dual_alpha=step.lengths.dual,
+        enlarged=step.enlarged,
         safe=step.safe,
         correctors=step.correctors,
         objective=errors.objective,

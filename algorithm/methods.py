@@ -71,14 +71,30 @@ class Method:
         return name or f"{self.step} in {self.neighbourhood or 'no neighbourhood'}, {length}{correctors}"
 
 
+class InfeasibleMethod(Method):
+    """Starts outside the embedding. If it diverges there, the default method takes over."""
+
+
+class PotentialMethod(Method):
+    """A potential chooses σ and α, in place of the heuristic."""
+
+
 METHODS = {
     "corrected": Method("priced", Neighbourhood.n_inf_minus("1/20"), alpha=None, correctors=None),
     "n2a": Method("second_order", Neighbourhood.n2("3/4")),
     "n2b": Method("second_order", Neighbourhood.n2("3/4"), alpha=None),
     "sn": Method("second_order", Neighbourhood.n_inf_minus("1/5")),
     "mehrotra": Method("linear_corrector", None, alpha=None),
+    "infeasible": InfeasibleMethod(
+        "linear_corrector", Neighbourhood.n_inf_minus("1/20"), alpha=None, correctors=None
+    ),
+    "potential": PotentialMethod("linear_corrector", None, alpha=None),
 }
 DEFAULT_METHOD = "corrected"
+
+
+def in_the_embedding(method: Method) -> Method:
+    return METHODS[DEFAULT_METHOD] if isinstance(method, InfeasibleMethod) else method
 
 
 def method_of(method: Method | str) -> Method:

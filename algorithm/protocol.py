@@ -7,6 +7,8 @@ equations with residual r. Every direction is a Newton solve, for some η and h:
 
 All of them have Σh = −η·nμ, and so Δxᵀ·Δz = 0 (Lemma 1). A step is a polynomial in σ = μ̂/μ whose
 coefficients are directions. Taken with length α, it multiplies μ and r by 1 − α + ασ (Theorem 1).
+
+In an `InfeasibleFrame` Lemma 1 fails, so that this holds for r alone.
 """
 
 from collections.abc import Sequence
@@ -18,6 +20,9 @@ from deferlp.model.result import Real
 
 Direction = TypeVar("Direction")
 """An implementation's own handle on a direction. It is valid until the point moves."""
+
+Length = TypeVar("Length", contravariant=True)
+"""How far a step goes: one α, or `Lengths`."""
 
 Polynomial: TypeAlias = tuple[Direction, ...]
 """The coefficients of 1, σ and σ²."""
@@ -45,6 +50,43 @@ class Choice(NamedTuple):
     @property
     def ratio(self) -> Real:
         return mean_ratio(self.alpha, self.sigma)
+
+
+class Lengths(NamedTuple):
+    """The α of x and p, and that of y and q."""
+
+    primal: Real
+    dual: Real
+
+    @property
+    def mean(self) -> Real:
+        return (self.primal + self.dual) / 2
+
+
+SplitTrial: TypeAlias = tuple[Real, Real, Real]
+"""A primal length, a dual length, and the weight of a correction."""
+
+
+class SplitChoice(NamedTuple):
+    """A `Choice` with two lengths."""
+
+    primal: Real
+    dual: Real
+    weight: Real
+    sigma: Real
+
+    @property
+    def ratio(self) -> Real:
+        """The mean of the shares that are left of the primal and of the dual residual."""
+        return mean_ratio((self.primal + self.dual) / 2, self.sigma)
+
+
+class Descent(NamedTuple):
+    """A step, and what it adds to the potential."""
+
+    alpha: Real
+    sigma: Real
+    change: Real
 
 
 class Admissible(NamedTuple):
@@ -78,7 +120,7 @@ class Assessment(NamedTuple):
         return max(self.primal, self.dual, self.gap)
 
 
-class Frame(Protocol[Direction]):
+class BaseFrame(Protocol[Direction, Length]):
     """A problem with its current point, in one implementation's arithmetic."""
 
     @property
@@ -119,7 +161,7 @@ class Frame(Protocol[Direction]):
         """Solve for η = 0 and h = −δx(σ)δz(σ), where δ has one coefficient or two."""
 
     def centrality_corrector(
-        self, step: Polynomial[Direction], alpha: Real, sigma: Real, low: Real, high: Real
+        self, step: Polynomial[Direction], alpha: Length, sigma: Real, low: Real, high: Real
     ) -> Direction:
         """Solve for η = 0 and h = t − mean(t), which moves outlying products into [low, high].
 
@@ -130,6 +172,16 @@ class Frame(Protocol[Direction]):
         self, main: Polynomial[Direction], correction: Polynomial[Direction], weight: Real
     ) -> Polynomial[Direction]:
         """main + weight·correction. Neither is used again."""
+
+    def distance_after(self, step: Polynomial[Direction], alpha: Length, sigma: Real, norm: Norm) -> Real:
+        """`distance` after the step α·step(σ), or infinity if that point is not positive."""
+
+    def move(self, step: Polynomial[Direction], alpha: Length, sigma: Real) -> None:
+        """Take the step α·step(σ). Raise `Breakdown` if the new point is not positive and finite."""
+
+
+class Frame(BaseFrame[Direction, Real], Protocol[Direction]):
+    """One in which Lemma 1 holds: the embedding, or a feasible point's."""
 
     def search(
         self,
@@ -146,8 +198,29 @@ class Frame(Protocol[Direction]):
     def boundary(self, step: Polynomial[Direction], sigma: Real) -> Real:
         """The α at which α·step(σ) first makes a pair zero, or infinity."""
 
-    def distance_after(self, step: Polynomial[Direction], alpha: Real, sigma: Real, norm: Norm) -> Real:
-        """`distance` after the step α·step(σ), or infinity if that point is not positive."""
 
-    def move(self, step: Polynomial[Direction], alpha: Real, sigma: Real) -> None:
-        """Take the step α·step(σ). Raise `Breakdown` if the new point is not positive and finite."""
+class PotentialFrame(Frame[Direction], Protocol[Direction]):
+    def descent(
+        self, main: Polynomial[Direction], correction: Polynomial[Direction], alpha: Real, least: Real
+    ) -> Descent | None:
+        """The σ in [0, 1], with a ratio of at least `least`, that leaves the least potential.
+
+        The step α·(main(σ) + correction(σ)) is linear in σ. None if no such σ gives a positive point.
+        Theorem 1's mean chooses σ, and the true mean gives the change.
+        """
+
+
+class InfeasibleFrame(BaseFrame[Direction, Lengths], Protocol[Direction]):
+    """The model's own equations, from a point that need not meet them. Steps are linear in σ, in N∞⁻."""
+
+    def search(
+        self,
+        main: Polynomial[Direction],
+        correction: Polynomial[Direction],
+        trials: Sequence[SplitTrial],
+        admissible: Admissible,
+    ) -> SplitChoice | None:
+        """As a `Frame`'s, but the true mean need only lie between `least`·μ and μ, whatever the ceiling."""
+
+    def enlarge(self, factor: Real) -> None:
+        """Multiply both members of every pair, and leave x and y as they are."""

@@ -1,5 +1,6 @@
 """The one stream that logs, traces, progress bars and callbacks listen to."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -16,7 +17,7 @@ class StepRecord:
     mu: Real
     """The mean of the complementary products before the step."""
     mu_hat: Real
-    """The chosen target. The mean after the step is α·μ̂ + (1 − α)·μ."""
+    """The chosen target. In the embedding, the mean after the step is α·μ̂ + (1 − α)·μ."""
     alpha: Real
     safe: bool
     """Whether the method's search found nothing as good as its safe step."""
@@ -27,6 +28,10 @@ class StepRecord:
     dual_residual: Real
     distance: Real
     """From the central path, in the norm of the method's neighbourhood, or that of N∞⁻ without one."""
+    dual_alpha: Real = math.nan
+    """The length of the dual step. It differs from `alpha` only outside the embedding."""
+    enlarged: bool = False
+    """Whether the step showed that the start was too small, so that the pairs were then multiplied."""
 
 
 Listener: TypeAlias = Callable[[StepRecord], object]

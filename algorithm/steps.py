@@ -1,9 +1,9 @@
 """Step 2: the step as a polynomial in σ, solved for before σ is known."""
 
-from typing import Generic, NamedTuple
+from typing import Any, Generic, NamedTuple
 
 from deferlp.algorithm.methods import StepFamily
-from deferlp.algorithm.protocol import Direction, Frame, Polynomial, mean_ratio
+from deferlp.algorithm.protocol import BaseFrame, Direction, Lengths, Polynomial, mean_ratio
 from deferlp.model.result import Real
 
 DEAR = 3
@@ -26,13 +26,20 @@ class Step(NamedTuple, Generic[Direction]):
     sigma: Real
     safe: bool = False
     correctors: int = 0
+    dual_alpha: Real | None = None
+    """Outside the embedding, where `alpha` is the primal length."""
+    enlarged: bool = False
+
+    @property
+    def lengths(self) -> Lengths:
+        return Lengths(self.alpha, self.alpha if self.dual_alpha is None else self.dual_alpha)
 
     @property
     def ratio(self) -> Real:
-        return mean_ratio(self.alpha, self.sigma)
+        return mean_ratio(self.alpha if self.dual_alpha is None else self.lengths.mean, self.sigma)
 
 
-def solve_directions(frame: Frame[Direction], family: StepFamily) -> Directions[Direction]:
+def solve_directions(frame: BaseFrame[Direction, Any], family: StepFamily) -> Directions[Direction]:
     newton = frame.newton_step()
     match family:
         case StepFamily.FIRST_ORDER:

@@ -7,20 +7,25 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from deferlp.algorithm.protocol import Assessment, Breakdown, Frame
+from deferlp.algorithm.protocol import Assessment, BaseFrame, Breakdown
 from deferlp.model.result import Real, Status
 
 NEAR = 30
 """The user's model is consulted once an estimate is within this factor of the tolerance."""
 
 LONGEST_CRAWL = 100
-"""A run ends if this many iterations do not halve μ."""
+"""Without a proved rate, a run ends if this many iterates do not halve μ."""
 
 STEPS_AGAINST_DOUBT = 3
 """A verdict in doubt waits for this many more steps. Near the end, each gains several digits or none."""
 
 STOPPAGES = (Breakdown, TimeoutError, KeyboardInterrupt)
 """What can end a run from inside a step."""
+
+
+def longest_crawl(proved_ratio: Fraction) -> int:
+    """Iterates over which the proved rate leaves under 1/e of μ. Only rounding can fail to halve it."""
+    return max(math.ceil(1 / (1 - proved_ratio)) + 1, LONGEST_CRAWL)
 
 
 def status_after(stoppage: BaseException) -> Status:
@@ -51,7 +56,7 @@ def verdict(errors: Assessment, tolerance: Real) -> Status | None:
 class Referee:
     """Judges each iterate of one run, and has the frame remember the best."""
 
-    def __init__(self, frame: Frame[Any], limits: Limits) -> None:
+    def __init__(self, frame: BaseFrame[Any, Any], limits: Limits, crawl: int | None = LONGEST_CRAWL) -> None:
         self.frame, self.limits = frame, limits
         self.best: Real = math.inf
         self.milestones = (math.inf, math.inf, math.inf)
@@ -60,7 +65,7 @@ class Referee:
         """That of the remembered point."""
         self.doubt: Real = math.inf
         self.waited = 0
-        self.means: deque[Real] = deque(maxlen=LONGEST_CRAWL)
+        self.means: deque[Real] = deque(maxlen=crawl)
         self.patience = frame.number(Fraction(1, 2 ** (3 * frame.bits // 4)))
 
     def assess(self) -> Assessment:
@@ -99,4 +104,4 @@ class Referee:
 
     def crawling(self) -> bool:
         self.means.append(self.frame.mean)
-        return len(self.means) == LONGEST_CRAWL and 2 * self.means[-1] > self.means[0]
+        return len(self.means) == self.means.maxlen and 2 * self.means[-1] > self.means[0]

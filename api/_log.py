@@ -22,7 +22,13 @@ class IterationLog:
             self.has_header = True
             self.write(_HEADER)
         sizes = (step.gap, step.primal_residual, step.dual_residual, step.mu, step.mu_hat)
-        remark = "safe" if step.safe else f"+{step.correctors}" if step.correctors else ""
+        remarks = {
+            "safe": step.safe,
+            f"+{step.correctors}": step.correctors,
+            f"dual alpha {step.dual_alpha:.3f}": abs(step.dual_alpha - step.alpha) > 0,
+            "enlarged": step.enlarged,
+        }
+        remark = ", ".join(text for text, applies in remarks.items() if applies)
         self.write(
             f"{step.iteration:4} {step.objective:16.8e} {' '.join(f'{size:8.1e}' for size in sizes)} "
             f"{step.alpha:6.3f} {step.distance:5.2f}  {remark}".rstrip()

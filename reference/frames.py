@@ -1,4 +1,4 @@
-"""The protocol of `deferlp.algorithm`, fulfilled in the thesis's two frames."""
+"""The protocol of `deferlp.algorithm`, fulfilled in the thesis's three frames."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -8,21 +8,32 @@ from typing import Any
 import numpy as np
 
 from deferlp.algorithm.neighbourhoods import Neighbourhood, Norm
-from deferlp.algorithm.protocol import Admissible, Assessment, Breakdown, Choice, Polynomial, Trial
+from deferlp.algorithm.protocol import (
+    Admissible,
+    Assessment,
+    Breakdown,
+    Choice,
+    Descent,
+    Polynomial,
+    SplitChoice,
+    SplitTrial,
+    Trial,
+)
 from deferlp.model.errors import InputError
 from deferlp.model.lp import Model
 from deferlp.model.result import Vector
-from deferlp.reference import directions, proximity
+from deferlp.reference import directions, potential, proximity
 from deferlp.reference.arithmetic import Arithmetic, Number
 from deferlp.reference.embedding import EmbeddedSystem, central_start, split
 from deferlp.reference.evidence import Evidence
+from deferlp.reference.infeasible import SplitSearch
 from deferlp.reference.newton import FeasibleSystem, Point, evaluate, left_sides
 from deferlp.reference.search import Search
 from deferlp.reference.standard import StandardForm, Translation
 
 
-class ReferenceFrame(ABC):
-    """What the two frames share. With a `neighbourhood`, each new point is proved to lie in it."""
+class BaseFrame(ABC):
+    """What the frames share. With a `neighbourhood`, each new point is proved to lie in it."""
 
     system_at: type[FeasibleSystem | EmbeddedSystem]
     point: Point
@@ -91,18 +102,6 @@ class ReferenceFrame(ABC):
     ) -> Polynomial[Point]:
         return tuple(map(self._kept, directions.combination(main, correction, weight)))
 
-    def search(
-        self,
-        main: Polynomial[Point],
-        correction: Polynomial[Point],
-        trials: Sequence[Trial],
-        admissible: Admissible,
-    ) -> Choice | None:
-        return Search(self.arithmetic, self.point, main, correction, admissible).best(trials)
-
-    def boundary(self, step: Polynomial[Point], sigma: Number) -> Number:
-        return directions.longest_step(self.arithmetic, self.point, evaluate(step, sigma))
-
     def distance_after(self, step: Polynomial[Point], alpha: Number, sigma: Number, norm: Norm) -> Number:
         return proximity.distance(self.arithmetic, directions.after(self.point, step, alpha, sigma), norm)
 
@@ -123,6 +122,28 @@ class ReferenceFrame(ABC):
     def _kept(self, point: Point) -> Point:
         """With its pairs rounded, which keeps the exact polynomials of the search short."""
         return point._replace(p=self.arithmetic.kept(point.p), q=self.arithmetic.kept(point.q))
+
+
+class ReferenceFrame(BaseFrame):
+    """One in which Lemma 1 holds, and a step has one length."""
+
+    def search(
+        self,
+        main: Polynomial[Point],
+        correction: Polynomial[Point],
+        trials: Sequence[Trial],
+        admissible: Admissible,
+    ) -> Choice | None:
+        return Search(self.arithmetic, self.point, main, correction, admissible).best(trials)
+
+    def boundary(self, step: Polynomial[Point], sigma: Number) -> Number:
+        return directions.longest_step(self.arithmetic, self.point, evaluate(step, sigma))
+
+    def descent(
+        self, main: Polynomial[Point], correction: Polynomial[Point], alpha: Number, least: Number
+    ) -> Descent | None:
+        step = directions.combination(main, correction, self.arithmetic.one)
+        return potential.descent(self.arithmetic, self.point, step, alpha, least)
 
 
 class FeasibleFrame(ReferenceFrame):
@@ -194,3 +215,32 @@ class EmbeddedFrame(ReferenceFrame):
         largest = max(abs(values), default=0)
         cut = largest * self.arithmetic.context.sqrt(self._vanishing(point))
         return self.arithmetic.vector(value / largest if abs(value) > cut else 0 for value in values)
+
+
+class InfeasibleFrame(BaseFrame):
+    """Chapter 9: the model's own equations, from a positive point that need not meet them."""
+
+    system_at = FeasibleSystem
+
+    def __init__(
+        self, model: Model, bits: int, neighbourhood: Neighbourhood | None, start: Point | None = None
+    ) -> None:
+        super().__init__(model, bits, neighbourhood)
+        self.point = start or split(central_start(self.form))[0]
+        self.remember()
+
+    def solution(self, point: Point) -> tuple[Vector, Vector]:
+        translation = self.translation
+        return translation.direction(point.x) + translation.fixed, translation.multipliers(point.y)
+
+    def search(
+        self,
+        main: Polynomial[Point],
+        correction: Polynomial[Point],
+        trials: Sequence[SplitTrial],
+        admissible: Admissible,
+    ) -> SplitChoice | None:
+        return SplitSearch(self.arithmetic, self.point, main, correction, admissible).best_split(trials)
+
+    def enlarge(self, factor: Number) -> None:
+        self.point = self._kept(self.point._replace(p=self.point.p * factor, q=self.point.q * factor))

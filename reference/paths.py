@@ -63,41 +63,55 @@ def _columns(vectors: Sequence[Vector]) -> fmpz_mat:
     return fmpz_mat(len(vectors), len(vectors[0]), values).transpose()
 
 
-class Path:
-    """point + α·(main(σ) + weight·correction(σ)), for one trial."""
+class Side(NamedTuple):
+    """The p or the q of a span, with the whole numbers that multiply each group."""
 
-    def __init__(self, span: Span, alpha: Number, weight: Number) -> None:
+    columns: fmpz_mat
+    weights: tuple[fmpz, fmpz, fmpz]
+
+
+class Path:
+    """point + α·(main(σ) + weight·correction(σ)), for one trial. The q may have a length of their own."""
+
+    def __init__(self, span: Span, alpha: Number, weight: Number, dual_alpha: Number | None = None) -> None:
         self.span, self.pairs = span, span.pairs
-        length, share = rational(alpha), rational(weight)
-        self.weights = (length.q * share.q, length.p * share.q, length.p * share.p)
+        share = rational(weight)
+        self.primal, self.dual = (
+            Side(columns, (length.q * share.q, length.p * share.q, length.p * share.p))
+            for columns, length in (
+                (span.primal, rational(alpha)),
+                (span.dual, rational(dual_alpha or alpha)),
+            )
+        )
 
     def decrease(self, ratio: fmpq) -> fmpz_poly:
         """Positive where the true mean is below this share of the present one."""
-        return self.span.sums[0, 0] * (self.weights[0] ** 2 * ratio.p) - self.total * ratio.q
+        scale = self.primal.weights[0] * self.dual.weights[0]
+        return self.span.sums[0, 0] * (scale * ratio.p) - self.total * ratio.q
 
     @cached_property
     def total(self) -> fmpz_poly:
         """S. Theorem 1 gives it too, but only as nearly as the directions solve their equations."""
-        weights = self.weights
-        return sum((part * (weights[a] * weights[b]) for (a, b), part in self.span.sums.items()), fmpz_poly())
+        left, right = self.primal.weights, self.dual.weights
+        return sum((part * (left[a] * right[b]) for (a, b), part in self.span.sums.items()), fmpz_poly())
 
-    def factor(self, side: fmpz_mat, pair: int) -> fmpz_poly:
+    def factor(self, side: Side, pair: int) -> fmpz_poly:
         coefficients = [fmpz(0)] * 3
         for column, (group, power) in enumerate(self.span.terms):
-            coefficients[power] += self.weights[group] * side[pair, column]
+            coefficients[power] += side.weights[group] * side.columns[pair, column]
         return fmpz_poly(coefficients)
 
     def product(self, pair: int) -> fmpz_poly:
-        return self.factor(self.span.primal, pair) * self.factor(self.span.dual, pair)
+        return self.factor(self.primal, pair) * self.factor(self.dual, pair)
 
     def polynomial(self, condition: Condition, radius: fmpq) -> fmpz_poly:
         """A positive multiple of what the condition wants positive."""
         n, top, bottom, pair = self.pairs, radius.p, radius.q, condition.pair
         match condition.kind:
             case Kind.PRIMAL:
-                return self.factor(self.span.primal, pair)
+                return self.factor(self.primal, pair)
             case Kind.DUAL:
-                return self.factor(self.span.dual, pair)
+                return self.factor(self.dual, pair)
             case Kind.FLOOR:
                 return self.product(pair) * (n * bottom) - self.total * (bottom - top)
             case Kind.CEILING:
@@ -114,9 +128,12 @@ class Path:
 
     def at(self, s: int, bits: int) -> tuple[list[fmpz], list[fmpz]]:
         """The pairs at σ = s/2ᵇⁱᵗˢ."""
-        terms = [self.weights[group] * (s**power << (bits * (2 - power))) for group, power in self.span.terms]
-        column = fmpz_mat(len(terms), 1, terms)
-        return (self.span.primal * column).entries(), (self.span.dual * column).entries()
+        powers = [(group, s**power << (bits * (2 - power))) for group, power in self.span.terms]
+        primal, dual = (
+            (columns * fmpz_mat([[weights[group] * value] for group, value in powers])).entries()
+            for columns, weights in (self.primal, self.dual)
+        )
+        return primal, dual
 
     def violation(self, s: int, bits: int, norm: Norm, radius: fmpq) -> Condition | None:
         """One pair's condition that fails at this grid point: the worst product's, if that fails."""

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from deferlp.algorithm.loop import Conclusion, conclude, run
-from deferlp.algorithm.methods import DEFAULT_METHOD, Method, method_of
+from deferlp.algorithm.methods import DEFAULT_METHOD, InfeasibleMethod, Method, in_the_embedding, method_of
 from deferlp.algorithm.neighbourhoods import Exact, exactly
 from deferlp.algorithm.records import Listener, StepRecord
 from deferlp.algorithm.stopping import Limits
@@ -20,7 +20,7 @@ from deferlp.model.lp import Model, find_crossing
 from deferlp.model.result import Residuals, Result, Status, Vector
 from deferlp.reference.arithmetic import Number, published
 from deferlp.reference.evidence import Evidence, may_be_zero
-from deferlp.reference.frames import EmbeddedFrame, FeasibleFrame, ReferenceFrame
+from deferlp.reference.frames import BaseFrame, EmbeddedFrame, FeasibleFrame, InfeasibleFrame
 from deferlp.reference.size import MOST_DIGITS, check_digits, check_size
 
 FEWEST_DIGITS = 20
@@ -55,6 +55,11 @@ def solve(
         name: dict[str, Any] = {f"crossed_{crossing.kind}": crossing.name}
         return dataclasses.replace(result, status=Status.INFEASIBLE, **name)
     done = 0
+    if isinstance(request.method, InfeasibleMethod):
+        if (outside := request.outside(start)) and outside.status is not Status.NUMERICAL_TROUBLE:
+            return request.result(outside)
+        done = outside.iterations if outside else 0
+        request.hand_over()
     for doubling in range(DOUBLINGS + 1):
         bits = request.bits << doubling
         conclusion = request.embedded(bits, done) if start is None else request.feasible(*start, bits, done)
@@ -89,6 +94,20 @@ class _Request:
         # An objective of zero has no leading digit, and is followed a third of the bits past the tolerance.
         wanted = max(int(1 / self.tolerance), 10 ** max(self.digits, FEWEST_DIGITS)).bit_length()
         self.bits = 2 * (wanted + _spread(model)) + SPARE_BITS
+        self.stages: tuple[str, ...] = ()
+
+    def outside(self, start: tuple[Sequence[Any], Sequence[Any]] | None) -> Conclusion[Any] | None:
+        """The run outside the embedding, which needs some bound."""
+        self.stages = ("infeasible interior point",)
+        model, neighbourhood = self.model, self.method.neighbourhood
+        point = FeasibleFrame(model, *start, self.bits, neighbourhood).point if start else None
+        frame = InfeasibleFrame(model, self.bits, neighbourhood, point)
+        if not frame.pairs:
+            return None
+        return Conclusion(*run(frame, self.method, self._limits(frame), self._hear), frame)
+
+    def hand_over(self) -> None:
+        self.method, self.stages = in_the_embedding(self.method), (*self.stages, "interior point")
 
     def embedded(self, bits: int, done: int) -> Conclusion[Any]:
         model, neighbourhood = self.model, self.method.neighbourhood
@@ -125,11 +144,12 @@ class _Request:
             iterations=iterations,
             seconds=time.perf_counter() - self.started,
             ray=None if ray is None else self._vector(ray),
+            stages=self.stages,
             row_names=self.model.row_names,
             col_names=self.model.col_names,
         )
 
-    def _limits(self, frame: ReferenceFrame) -> Limits:
+    def _limits(self, frame: BaseFrame) -> Limits:
         return Limits(frame.number(self.tolerance), self.max_iterations, self.deadline)
 
     def _hear(self, record: StepRecord) -> object:

@@ -59,6 +59,11 @@ def steps_figure(steps: Sequence[StepRecord], title: str) -> Figure:
         axes.set_ylabel(label)
         axes.legend(loc="lower left")
     lengths.plot(iterations, [float(step.alpha) for step in steps], color=_BLUE, marker="o", markersize=4)
+    if any(abs(step.dual_alpha - step.alpha) > 0 for step in steps):
+        duals = [float(step.dual_alpha) for step in steps]
+        lengths.plot(iterations, duals, color=_GREEN, marker="^", markersize=4, label="dual")
+        lengths.lines[0].set_label("primal")
+        lengths.legend()
     if safe := [(step.iteration, float(step.alpha)) for step in steps if step.safe]:
         lengths.plot(*np.transpose(safe), "x", color=_ORANGE, markersize=9, label="safe step")
         lengths.legend()

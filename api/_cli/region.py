@@ -1,13 +1,14 @@
 """The steps that one iteration could have taken, sampled in the plane of σ = μ̂/μ and α."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
 from deferlp.algorithm.methods import LONGEST_STEP, Method, method_of
 from deferlp.algorithm.neighbourhoods import Norm
-from deferlp.algorithm.protocol import Frame, Polynomial
+from deferlp.algorithm.protocol import Frame, Lengths, Polynomial
 from deferlp.fast import solver
 from deferlp.model.errors import InputError
 from deferlp.model.lp import Model
@@ -27,7 +28,7 @@ class Region:
     """For each of SIGMAS, the α at which a pair first becomes zero."""
     sigma: float
     alpha: float
-    """The step that was taken."""
+    """The step that was taken. Of two lengths this is the mean, and every sample keeps their proportion."""
 
 
 def sample_region(model: Model, iteration: int, settings: dict[str, Any]) -> Region:
@@ -45,16 +46,27 @@ def sample_region(model: Model, iteration: int, settings: dict[str, Any]) -> Reg
         def __getattr__(self, name: str) -> Any:
             return getattr(self.frame, name)
 
-        def move(self, step: Polynomial[Any], alpha: float, sigma: float) -> None:
+        def move(self, step: Polynomial[Any], alpha: Any, sigma: float) -> None:
             nonlocal moves
             moves += 1
             if moves == iteration:
-                distances = [[self.frame.distance_after(step, a, s, norm) for s in SIGMAS] for a in ALPHAS]
-                longest = [self.frame.boundary(step, s) for s in SIGMAS]
-                regions.append(
-                    Region(iteration, method, np.array(distances), np.array(longest), sigma, alpha)
-                )
+                regions.append(self.region(step, alpha, sigma))
             self.frame.move(step, alpha, sigma)
+
+        def region(self, step: Polynomial[Any], alpha: float | Lengths, sigma: float) -> Region:
+            def sample(lengths: Iterable[Any]) -> Floats:
+                return np.array(
+                    [[self.frame.distance_after(step, a, s, norm) for s in SIGMAS] for a in lengths]
+                )
+
+            if not isinstance(alpha, Lengths):
+                longest = np.array([self.frame.boundary(step, s) for s in SIGMAS])
+                return Region(iteration, method, sample(ALPHAS), longest, sigma, alpha)
+            distances = sample(
+                Lengths(alpha.primal * share, alpha.dual * share) for share in ALPHAS / alpha.mean
+            )
+            longest = np.where(np.isinf(distances), ALPHAS[:, None], np.inf).min(axis=0)
+            return Region(iteration, method, distances, longest, sigma, alpha.mean)
 
     options = solver.Options(
         method=method,
@@ -62,7 +74,7 @@ def sample_region(model: Model, iteration: int, settings: dict[str, Any]) -> Reg
         max_iterations=iteration,
         threads=settings.get("threads"),
         presolve=settings["presolve"],
-        wrap=cast(Any, Onlooker),
+        wrap=Onlooker,
     )
     solver.solve(model, options)
     if not regions:

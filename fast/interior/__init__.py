@@ -2,5 +2,6 @@
 
 from deferlp.fast.interior.attempts import Options, Outcome, conclusive, embed
 from deferlp.fast.interior.embedding import POINT, Embedding
+from deferlp.fast.interior.infeasible import Infeasible
 
-__all__ = ["POINT", "Embedding", "Options", "Outcome", "conclusive", "embed"]
+__all__ = ["POINT", "Embedding", "Infeasible", "Options", "Outcome", "conclusive", "embed"]

@@ -3,15 +3,24 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from deferlp.algorithm.loop import conclude
-from deferlp.algorithm.methods import DEFAULT_METHOD, METHODS, Method
+from deferlp.algorithm.methods import (
+    DEFAULT_METHOD,
+    METHODS,
+    InfeasibleMethod,
+    Method,
+    PotentialMethod,
+    in_the_embedding,
+)
 from deferlp.algorithm.records import Listener
 from deferlp.algorithm.stopping import STOPPAGES, Limits, status_after
 from deferlp.fast.interior.embedding import Embedding
+from deferlp.fast.interior.infeasible import Infeasible
+from deferlp.fast.interior.potential import Potential
 from deferlp.fast.machine import cores
 from deferlp.fast.newton import NewtonSystem, choose_elimination
 from deferlp.fast.prepare import Presolved, prepared_from
@@ -33,7 +42,7 @@ class Options:
     presolve: bool = True
     vertex: bool = False
     listener: Listener | None = None
-    wrap: Callable[[Embedding], Embedding] | None = None
+    wrap: Callable[[Any], Any] | None = None
     """Puts a stand-in between the loop and each frame, as the cross-check does."""
 
 
@@ -44,6 +53,7 @@ class Setup(NamedTuple):
     presolve: bool = True
     scaling_passes: int = 4
     far_bounds: bool = True
+    embedded: bool = True
 
 
 SETUPS = (
@@ -51,6 +61,7 @@ SETUPS = (
     Setup("interior point without presolve", presolve=False, far_bounds=False),
     Setup("interior point without scaling", scaling_passes=0),
 )
+OUTSIDE = Setup("infeasible interior point", embedded=False)
 
 
 NEARLY_THERE = 1e-2
@@ -104,25 +115,35 @@ def embed(
     )
     form = prepared.form
     system = NewtonSystem(form.matrix, choose_elimination(form.matrix, watch, team.size), team, watch)
-    frame = Embedding(form, system, Evidence(Judge(problem, options.tolerance), prepared, unit))
+    kind = Potential if isinstance(options.method, PotentialMethod) else Embedding
+    return kind(form, system, Evidence(Judge(problem, options.tolerance), prepared, unit))
+
+
+def frame_of(
+    problem: Problem, options: Options, unit: float, deadline: float, setup: Setup, team: Team
+) -> Embedding | Infeasible:
+    embedding = embed(problem, options, unit, deadline, setup, team)
+    frame = embedding if setup.embedded else Infeasible(embedding)
     return options.wrap(frame) if options.wrap else frame
 
 
 def conclusive(judge: Judge, options: Options, unit: float, limits: Limits, done: int) -> Outcome:
     """Try each setup until one ends without trouble. Without a verdict, the best point of all is kept."""
     tried: list[Outcome] = []
-    for setup in SETUPS:
+    setups = (OUTSIDE, *SETUPS) if isinstance(options.method, InfeasibleMethod) else SETUPS
+    for setup in setups:
         with Team(options.threads or cores()) as team:
             outcome = attempt(judge, options, unit, limits, setup, team, done)
         done = outcome.iterations
         tried.append(outcome)
-        if outcome.status is not Status.NUMERICAL_TROUBLE or outcome.point.error <= NEARLY_THERE:
+        is_nearly_there = setup.embedded and outcome.point.error <= NEARLY_THERE
+        if outcome.status is not Status.NUMERICAL_TROUBLE or is_nearly_there:
             break
     best = outcome if outcome.status.is_verdict else min(tried, key=lambda each: each.point.error)
     return outcome._replace(
         point=best.point,
         is_ill_conditioned=any(each.is_ill_conditioned for each in tried),
-        stages=tuple(setup.name for setup in SETUPS[: len(tried)]),
+        stages=tuple(setup.name for setup in setups[: len(tried)]),
     )
 
 
@@ -131,15 +152,16 @@ def attempt(
 ) -> Outcome:
     problem = judge.problem
 
-    def without_objective() -> Embedding:
-        return embed(problem.without_objective(), options, 1, limits.deadline, setup, team)
+    def without_objective() -> Embedding | Infeasible:
+        return frame_of(problem.without_objective(), options, 1, limits.deadline, setup, team)
 
     try:
-        first = embed(problem, options, unit, limits.deadline, setup, team)
+        first = frame_of(problem, options, unit, limits.deadline, setup, team)
     except STOPPAGES as stoppage:
         return Outcome(status_after(stoppage), judge.origin(), done)
+    method = in_the_embedding(options.method) if setup.embedded else options.method
     status, done, frame, improving = conclude(
-        first, without_objective, options.method, limits, options.listener, done
+        first, without_objective, method, limits, options.listener, done
     )
     point, ray = frame.evidence.best_point(), None
     doubt = point.doubt

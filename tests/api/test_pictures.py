@@ -17,7 +17,7 @@ def test_the_marked_step_is_the_one_taken_and_no_admissible_sample_beats_it():
     assert admissible.min() == pytest.approx(region.sigma, abs=2 * SIGMAS[1])
 
 
-@pytest.mark.parametrize("method", ["corrected", "mehrotra"])
+@pytest.mark.parametrize("method", ["corrected", "mehrotra", "infeasible"])
 def test_pictures_are_written_and_a_title_stays_text(tmp_path, method):
     path, steps, region = tmp_path / "a.mps", tmp_path / "steps.png", tmp_path / "region.svg"
     deferlp.write(deferlp.read(PLAN).replace(name="$\\oops$<b>"), path)

@@ -71,6 +71,9 @@ def test_infeasible(answer):
 
 
 @needs_data
-@pytest.mark.parametrize(("method", "most"), [("corrected", 280), ("sn", 407), ("n2a", 762), ("n2b", 762)])
+@pytest.mark.parametrize(
+    ("method", "most"),
+    [("corrected", 280), ("sn", 407), ("n2a", 762), ("n2b", 762), ("infeasible", 280), ("potential", 407)],
+)
 def test_iterations_on_the_problems_of_the_thesis(method, most):
     assert sum(solved(answers("netlib")[name], method=method).iterations for name in THESIS.split()) <= most

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from deferlp.algorithm.neighbourhoods import Neighbourhood, Norm
 from deferlp.algorithm.protocol import Admissible
-from deferlp.crosscheck.families import generate
+from deferlp.crosscheck.cases import generate
 from deferlp.model.lp import Model
 from deferlp.reference import proximity
 from deferlp.reference.arithmetic import Arithmetic

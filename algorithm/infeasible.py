@@ -1,0 +1,122 @@
+"""Step 3 outside the embedding (chapter 9), where the primal and the dual step each have their own length.
+
+Nothing here can prove a model infeasible or unbounded. A run that stops converging raises `Breakdown`, and
+the embedding then gives the verdict.
+"""
+
+from collections import deque
+from fractions import Fraction
+from itertools import product
+from typing import Generic
+
+from deferlp.algorithm.choice import DAMPED_LENGTHS, least_ratio, slack
+from deferlp.algorithm.correctors import AIMS, BOX, LITTLE_GAIN, WEIGHTS, affordable_rounds
+from deferlp.algorithm.neighbourhoods import Neighbourhood
+from deferlp.algorithm.protocol import Admissible, Breakdown, Direction, InfeasibleFrame, Lengths, mean_ratio
+from deferlp.algorithm.steps import Directions, Step
+from deferlp.model.result import Real
+
+PARTS = 20
+LENGTH_PAIRS = sorted(product(range(1, PARTS + 1), repeat=2), key=lambda pair: (-sum(pair), max(pair)))
+"""In twentieths. Of two trials that leave the same ratio, the one with the more even lengths comes first."""
+
+SHORT_STEP, SETTLING_STEPS, EARLY = Fraction(4, 5), 2, Fraction(1, 10**5)
+"""The start was too small if a step leaves more than the first of these, after the second's number of steps
+from the start, and before μ has fallen to the third's share."""
+
+ENLARGEMENT, MOST_ENLARGEMENTS = Fraction(8), 3
+"""Every p and q is then multiplied by this, which keeps the point's place in the neighbourhood."""
+
+PATIENCE = {3: Fraction(99, 100), 20: Fraction(1, 2)}
+"""The run has diverged if so many steps leave more than so much of the largest of the three shares."""
+
+
+class Progress:
+    """The shares that are left of the start's primal residual, its dual residual and its μ."""
+
+    def __init__(self, mean: Real) -> None:
+        self.first_mean, self.steps = mean, 0
+        self.primal: Real = 1
+        self.dual: Real = 1
+        self.largest: deque[Real] = deque([1], maxlen=max(PATIENCE) + 1)
+
+    def note(self, lengths: Lengths, sigma: Real, mean: Real) -> None:
+        self.steps += 1
+        self.primal *= mean_ratio(lengths.primal, sigma)
+        self.dual *= mean_ratio(lengths.dual, sigma)
+        self.largest.append(max(self.primal, self.dual, mean / self.first_mean))
+
+    @property
+    def has_diverged(self) -> bool:
+        return any(
+            self.steps >= steps and self.largest[-1] / self.largest[-1 - steps] > float(share)
+            for steps, share in PATIENCE.items()
+        )
+
+
+class InfeasibleChoice(Generic[Direction]):
+    """The least mean of the two residuals' ratios, among the steps near the path that do not raise μ."""
+
+    longest_crawl = None
+
+    def __init__(self, frame: InfeasibleFrame[Direction], neighbourhood: Neighbourhood) -> None:
+        number = frame.number
+        self.frame, self.progress, self.enlargements = frame, Progress(frame.mean), 0
+        self.one, self.low, self.high, self.little_gain = map(number, (Fraction(1), *BOX, LITTLE_GAIN))
+        radius = number(neighbourhood.radius * (1 - slack(frame.bits)))
+        self.admissible = Admissible(neighbourhood.norm, radius, number(least_ratio(frame.bits)), self.one)
+        parts, weights = [number(Fraction(k, PARTS)) for k in range(PARTS + 1)], list(map(number, WEIGHTS))
+        self.trials = [(parts[primal], parts[dual], self.one) for primal, dual in LENGTH_PAIRS]
+        self.weighted = [(primal, dual, weight) for primal, dual, _ in self.trials for weight in weights]
+        self.damped = [(alpha, alpha, parts[0]) for alpha in map(number, DAMPED_LENGTHS)]
+        self.aims = [(number(longer), number(lower)) for longer, lower in AIMS]
+        self.rounds = affordable_rounds(frame.solves_per_factorisation)
+
+    def advance(self, directions: Directions[Direction]) -> Step[Direction]:
+        frame, progress = self.frame, self.progress
+        if progress.has_diverged:
+            raise Breakdown("the residuals and the gap have stopped falling")
+        step = self.improve(self.choose(directions))
+        frame.move(step.polynomial, step.lengths, step.sigma)
+        progress.note(step.lengths, step.sigma, frame.mean)
+        if self.enlargements == MOST_ENLARGEMENTS or not self.shows_a_small_start(step):
+            return step
+        frame.enlarge(frame.number(ENLARGEMENT))
+        self.progress, self.enlargements = Progress(frame.mean), self.enlargements + 1
+        return step._replace(enlarged=True)
+
+    def shows_a_small_start(self, step: Step[Direction]) -> bool:
+        frame, progress = self.frame, self.progress
+        is_early = progress.steps > SETTLING_STEPS and frame.mean > frame.number(EARLY) * progress.first_mean
+        return is_early and step.ratio > frame.number(SHORT_STEP)
+
+    def choose(self, directions: Directions[Direction]) -> Step[Direction]:
+        frame, newton = self.frame, directions.newton
+        if choice := frame.search(*directions, self.trials, self.admissible):
+            polynomial = frame.combine(*directions, choice.weight)
+            return Step(polynomial, choice.primal, choice.sigma, dual_alpha=choice.dual)
+        if choice := frame.search(newton, (), self.damped, self.admissible):
+            return Step(newton, choice.primal, choice.sigma, safe=True, dual_alpha=choice.dual)
+        raise Breakdown("no step stays in the neighbourhood")
+
+    def improve(self, step: Step[Direction]) -> Step[Direction]:
+        """The rounds of `Correctors`, with both lengths."""
+        setbacks = 0
+        for _ in range(self.rounds):
+            ratio = step.ratio
+            if setbacks == len(self.aims) or self.little_gain * ratio <= self.admissible.least:
+                break
+            step = self.correct(step, *self.aims[setbacks])
+            setbacks += step.ratio > self.little_gain * ratio
+        return step
+
+    def correct(self, step: Step[Direction], longer: Real, lower: Real) -> Step[Direction]:
+        frame, main, sigma = self.frame, step.polynomial, step.sigma * lower
+        aim = Lengths(*(min(length + longer, self.one) for length in step.lengths))
+        mean = frame.mean * max(mean_ratio(aim.mean, sigma), self.admissible.least)
+        corrector = (frame.centrality_corrector(main, aim, sigma, self.low * mean, self.high * mean),)
+        choice = frame.search(main, corrector, self.weighted, self.admissible._replace(ceiling=step.ratio))
+        if choice is None:
+            return step
+        polynomial = frame.combine(main, corrector, choice.weight)
+        return Step(polynomial, choice.primal, choice.sigma, step.safe, step.correctors + 1, choice.dual)

@@ -1,0 +1,187 @@
+# The residuals at the current point, and the scales that follow from them.
+
+cdef enum:
+    # What a piece of `update` sums,
+    GAP, OBJECTIVE, DUAL_OBJECTIVE, LOG_P, LOG_Q
+    # and of what it keeps the largest.
+    NOT_POSITIVE, PRIMAL, DUAL
+    TALLIES
+
+
+cdef struct Data:
+    # All that the passes read and write beside the store. Vectors over the columns go on over the rows.
+    const double* cost
+    const double* rhs
+    const double* bounds
+    const double* units
+    double* residual  # r_d, and then r_p
+    double* size  # of their terms
+    double* bound_residual
+    double* curvature
+
+
+cdef struct Tallying:
+    void* equations
+    double partial[2 * <int> MOST_PIECES][<int> TALLIES]
+
+
+cdef struct Weighing:
+    Layout at
+    int pieces
+    const double* size
+    double of_terms, room, rounding, typical_x, typical_y
+    double* softness
+    double* weights
+
+
+@cython.final
+cdef class Equations:
+    """The residuals at the current point. `diagonal` is each column's Σ q/p."""
+
+    cdef Store store
+    cdef Columns columns, rows
+    cdef Data data
+    cdef readonly object diagonal
+    cdef tuple arrays
+    cdef double gap, typical_x, typical_y
+
+    def __init__(
+        self, Store store, Columns columns, const double[::1] cost, const double[::1] rhs,
+        const double[::1] bounds, const double[::1] units,
+    ):
+        """`units` is what 1 in the user's model has become, for each column's cost and each row."""
+        cdef double[:, ::1] of_equations = np.zeros((2, store.at.width + store.at.height))
+        cdef double[::1] bound_residual = np.zeros(store.at.pairs), curvature
+        curvature = self.diagonal = np.zeros(store.at.width)
+        self.store, self.columns, self.rows = store, columns, columns.transpose
+        self.arrays = cost, rhs, bounds, units, of_equations, bound_residual
+        self.data = Data(
+            &cost[0], &rhs[0], &bounds[0], &units[0],
+            &of_equations[0, 0], &of_equations[1, 0], &bound_residual[0], &curvature[0],
+        )
+
+    def update(self):
+        """Take the new point.
+
+        Returns μ (zero unless the point is positive), cᵀx, the dual objective, and the worst relative primal
+        and dual residuals.
+        """
+        cdef Tallying task
+        cdef double* total = task.partial[0]
+        cdef int piece, k, pieces = self.columns.pieces + self.rows.pieces, pairs = self.store.at.pairs
+        task.equations = <void*> self
+        with nogil:
+            self.store.team.run(update_piece, &task, pieces)
+            for piece in range(1, pieces):
+                for k in range(NOT_POSITIVE):
+                    total[k] += task.partial[piece][k]
+                for k in range(NOT_POSITIVE, TALLIES):
+                    keep_largest(total, k, task.partial[piece][k])
+        self.gap = total[<int> GAP]
+        self.typical_x, self.typical_y = rough_exp(total[<int> LOG_P] / pairs), rough_exp(total[<int> LOG_Q] / pairs)
+        return (
+            self.gap / pairs if total[<int> NOT_POSITIVE] < 0 else 0.0,
+            total[<int> OBJECTIVE], total[<int> DUAL_OBJECTIVE], total[<int> PRIMAL], total[<int> DUAL],
+        )
+
+    def weigh(self, double of_terms, double of_gap, double rounding, double[::1] softness, double[::1] weights):
+        """The scales on which the Newton system is regularised and refined, which are the embedding's at τ = 1."""
+        cdef Weighing task = Weighing(
+            self.store.at, pieces_for(self.store.at.width + self.store.at.height), self.data.size,
+            of_terms, of_gap * self.gap, rounding, self.typical_x, self.typical_y, &softness[0], &weights[0],
+        )
+        with nogil:
+            self.store.team.run(weigh_piece, &task, task.pieces)
+
+
+cdef void update_piece "deferlp_update"(void* shared, int piece, int thread) noexcept nogil:
+    cdef Tallying* task = <Tallying*> shared
+    cdef double tally[<int> TALLIES]
+    cdef int k
+    for k in range(TALLIES):
+        tally[k] = 0
+    tally[<int> NOT_POSITIVE] = -INFINITY
+    update_lines(<Equations> task.equations, piece, tally)
+    for k in range(TALLIES):
+        task.partial[piece][k] = tally[k]
+
+
+cdef inline void keep_largest(double* tally, int which, double value) noexcept nogil:
+    tally[which] = larger(value, tally[which])
+
+
+cdef inline void update_lines(Equations self, int piece, double* tally) noexcept nogil:
+    """The first pieces are of columns, and the others of rows."""
+    cdef Layout at = self.store.at
+    cdef Data data = self.data
+    cdef const double* x = at.row[<int> POINT] + at.pairs
+    cdef const double* y = x + at.dual
+    cdef double sums[2]
+    cdef Py_ssize_t i, j
+    cdef Sum line
+    if piece >= self.columns.pieces:
+        piece -= self.columns.pieces
+        for i in range(self.rows.cut[piece], self.rows.cut[piece + 1]):
+            line, j = sum_of_terms(self.rows.start + i, self.rows.row, self.rows.value, x), at.width + i
+            data.residual[j], data.size[j] = data.rhs[i] - line.total, data.units[j] + line.size
+            tally[<int> DUAL_OBJECTIVE] += data.rhs[i] * y[i]
+            keep_largest(tally, PRIMAL, fabs(data.residual[j]) / data.size[j])
+        return
+    for j in range(self.columns.cut[piece], self.columns.cut[piece + 1]):
+        line = sum_of_terms(self.columns.start + j, self.columns.row, self.columns.value, y)
+        sums[0], sums[1] = data.cost[j] - line.total, 0
+        if j < at.lower:
+            update_bound(&at, &data, j, j, 1, sums, tally)
+        if j < at.upper:
+            update_bound(&at, &data, j, at.lower + j, -1, sums, tally)
+        data.residual[j], data.curvature[j] = sums[0], sums[1]
+        data.size[j] = data.units[j] + fabs(data.cost[j]) + line.size
+        tally[<int> OBJECTIVE] += data.cost[j] * x[j]
+        keep_largest(tally, DUAL, fabs(sums[0]) / data.size[j])
+
+
+cdef inline void update_bound(
+    const Layout* at, const Data* data, Py_ssize_t j, Py_ssize_t k, double sign, double* sums, double* tally
+) noexcept nogil:
+    """Pair k adds to its column's residual and curvature, which are the `sums`."""
+    cdef const double* point = at.row[<int> POINT]
+    cdef double p = point[k], q = point[at.dual + k], x = point[at.pairs + j], unit = data.units[j]
+    cdef double error = p - sign * (x - data.bounds[k])
+    data.bound_residual[k] = error
+    sums[0] -= sign * q
+    sums[1] += q / p
+    tally[<int> DUAL_OBJECTIVE] += sign * data.bounds[k] * q
+    tally[<int> GAP] += p * q
+    tally[<int> LOG_P] += rough_log(p)
+    tally[<int> LOG_Q] += rough_log(q)
+    keep_largest(tally, NOT_POSITIVE, -smaller(p, q))
+    keep_largest(tally, PRIMAL, unit * fabs(error) / (1 + unit * (fabs(x) + p)))
+
+
+cdef void weigh_piece "deferlp_weigh"(void* shared, int piece, int thread) noexcept nogil:
+    cdef Weighing task = (<Weighing*> shared)[0]
+    cdef const double* p = task.at.row[<int> POINT]
+    cdef const double* x = p + task.at.pairs
+    cdef Py_ssize_t j, width = task.at.width, count = width + task.at.height
+    cdef double reach, inverse, loosest = 1 / task.of_terms, tightest = 1 / task.rounding, per_reach = 1 / task.room
+    for j in range(share_of(count, piece, task.pieces), share_of(count, piece + 1, task.pieces)):
+        reach, inverse = fabs(x[j if j < width else task.at.pairs + j]), 1 / task.size[j]
+        task.softness[j] = task.size[j] / (reach + (task.typical_x if j < width else task.typical_y))
+        if j < task.at.upper:
+            reach = larger(p[task.at.lower + j], reach)
+        if j < task.at.lower:
+            reach = larger(p[j], reach)
+        task.weights[j] = smaller(larger(loosest * inverse, reach * per_reach), tightest * inverse)
+
+
+cdef inline double rough_log(double value) noexcept nogil:
+    """The high bits of a positive double, read as an integer, are linear in its logarithm to within 6%."""
+    cdef int64_t bits
+    memcpy(&bits, &value, sizeof(double))
+    return <double> (bits >> 32)
+
+
+cdef inline double rough_exp(double logarithm) noexcept nogil:
+    cdef int64_t bits = (<int64_t> logarithm) << 32
+    memcpy(&logarithm, &bits, sizeof(double))
+    return logarithm

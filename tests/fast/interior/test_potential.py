@@ -1,0 +1,88 @@
+import numpy as np
+import pytest
+
+from deferlp.algorithm.choice import FREE_LENGTHS
+from deferlp.algorithm.methods import METHODS
+from deferlp.algorithm.potential import LEAST_DECREASE
+from deferlp.fast import solver
+from deferlp.fast.interior import POINT
+from deferlp.reference import directions, potential
+from deferlp.reference.arithmetic import Arithmetic
+from deferlp.reference.newton import Point
+from support.verdicts import planted
+
+
+class Standin:
+    def __init__(self, frame):
+        self.frame = frame
+
+    def __getattr__(self, name):
+        return getattr(self.frame, name)
+
+    def pairs_of(self, row):
+        return np.array(self.parts(row)[:2])
+
+
+def phi(pairs):
+    products = pairs[0] * pairs[1]
+    return 2 * len(products) * np.log(products.sum()) - np.log(products).sum() if pairs.min() > 0 else np.inf
+
+
+def solve_through(wrap, seed, listener=None):
+    model, optimum = planted(seed, rows=6, columns=9)
+    options = solver.Options(method=METHODS["potential"], presolve=False, wrap=wrap, listener=listener)
+    result = solver.solve(model, options)
+    assert (result.objective, result.stages) == (pytest.approx(optimum), ("interior point",))
+
+
+def test_no_step_on_a_fine_grid_is_better():
+    class Checked(Standin):
+        def move(self, step, alpha, sigma):
+            point, constant, linear = map(self.pairs_of, (POINT, *step))
+            best = min(
+                phi(point + length * (constant + target * linear))
+                for length in map(float, FREE_LENGTHS)
+                for target in np.linspace(0, 1, 41) ** 3
+                if 1 - length + length * target > 1e-5
+            )
+            self.frame.move(step, alpha, sigma)
+            assert phi(self.pairs_of(POINT)) <= best + 1e-6
+
+    solve_through(Checked, 0)
+
+
+@pytest.mark.parametrize("corrector_helps", [True, False])
+def test_each_step_lowers_the_potential(corrector_helps):
+    class Checked(Standin):
+        def descent(self, main, correction, *numbers):
+            found = self.frame.descent(main, correction, *numbers)
+            return found._replace(change=-0.16) if found and correction and not corrector_helps else found
+
+        def move(self, *step):
+            before = phi(self.pairs_of(POINT))
+            self.frame.move(*step)
+            assert phi(self.pairs_of(POINT)) <= before - LEAST_DECREASE
+
+    records = []
+    solve_through(Checked, 1, records.append)
+    assert {record.safe for record in records} == {not corrector_helps}
+
+
+def test_the_reference_finds_the_same_targets():
+    arithmetic = Arithmetic(64)
+
+    class Compared(Standin):
+        def exact(self, row):
+            p, q, x, y = map(arithmetic.vector, self.parts(row))
+            return Point(x, y, p, q)
+
+        def descent(self, main, correction, *numbers):
+            step = directions.combination(
+                *([self.exact(row) for row in each] for each in (main, correction)), 1
+            )
+            theirs = potential.descent(arithmetic, self.exact(POINT), step, *arithmetic.vector(numbers))
+            ours = self.frame.descent(main, correction, *numbers)
+            assert ours == (theirs and pytest.approx(tuple(map(float, theirs)), rel=1e-6, abs=1e-9))
+            return ours
+
+    solve_through(Compared, 2)
