@@ -10,7 +10,7 @@ from deferlp._explain import guesses, minimal
 from deferlp.certificate.clock import Clock
 from deferlp.model.exact import exact_numbers
 from support.commands import PLAN, run
-from support.data import each_problem
+from support.data import DATA, each_problem
 from support.enumeration import by_enumeration, small_models
 
 SIDES = "row_lower", "row_upper", "col_lower", "col_upper"
@@ -69,7 +69,7 @@ def test_a_conflict_keeps_names_exact_numbers_and_one_side_of_an_equation():
     assert pickle.loads(pickle.dumps(conflict)) == conflict
 
 
-@settings(max_examples=30)
+@settings(max_examples=200 if DATA else 15)
 @given(small_models())
 def test_enumeration_confirms_each_conflict_and_each_refusal(model):
     if by_enumeration(model)[0] == "infeasible":

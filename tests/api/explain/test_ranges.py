@@ -16,7 +16,7 @@ from deferlp._explain import exact_tableau
 from deferlp.model.exact import exact_numbers
 from support import awkward
 from support.commands import PLAN, TRAPS, run
-from support.data import each_problem
+from support.data import DATA, each_problem, needs_data
 from support.enumeration import small_models
 
 HAIR = Fraction(1, 10**30)
@@ -68,7 +68,9 @@ def assert_close(found, exact):
         assert each[:4] == pytest.approx([float(number) for number in expected[:4]], rel=1e-8, abs=1e-12)
 
 
-@pytest.mark.parametrize("model", [generic(0), generic(1, 3, 4)], ids=["min", "max"])
+@pytest.mark.parametrize(
+    "model", [generic(1, 3, 4), pytest.param(generic(0), marks=needs_data)], ids=["max", "min"]
+)
 def test_the_rate_holds_just_inside_each_end_and_fails_just_outside(model):
     proof = deferlp.certify(model)
     for kind, name, each in entries(deferlp.ranges(model, proof)):
@@ -81,7 +83,7 @@ def test_the_rate_holds_just_inside_each_end_and_fails_just_outside(model):
                 assert not is_linear_up_to(end + outwards * HAIR, model, proof, kind, name, each)
 
 
-@settings(max_examples=15)
+@settings(max_examples=100 if DATA else 10)
 @given(small_models())
 def test_degenerate_models_keep_their_rates_to_the_very_ends(model):
     if (proof := deferlp.certify(model)).status != "optimal":
