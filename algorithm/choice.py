@@ -61,12 +61,12 @@ class PostponedChoice(Rule[Direction]):
         self.frame = frame
         self.radius = number(neighbourhood.radius)
         self.proved = safe_step(neighbourhood, frame.pairs)
-        self.longest_crawl = longest_crawl(self.proved.ratio) if self.proved else LONGEST_CRAWL
+        self.longest_crawl = longest_crawl(self.proved.ratio)
         self.admissible = Admissible(
             neighbourhood.norm,
             radius=number(neighbourhood.radius * (1 - slack(frame.bits))),
             least=number(least_ratio(frame.bits)),
-            ceiling=number(self.proved.ratio if self.proved else Fraction(1)),
+            ceiling=number(self.proved.ratio),
         )
         lengths = [number(alpha) for alpha in (FREE_LENGTHS if method.alpha is None else (method.alpha,))]
         one = number(Fraction(1))
@@ -87,10 +87,9 @@ class PostponedChoice(Rule[Direction]):
         trials = [(number(alpha), number(Fraction(0))) for alpha in DAMPED_LENGTHS]
         if choice := frame.search(newton, (), trials, self.admissible):
             return Step(newton, choice.alpha, choice.sigma, safe=True)
-        if self.proved:
-            alpha, sigma = map(number, self.proved)
-            if frame.distance_after(newton, alpha, sigma, self.admissible.norm) <= self.radius:
-                return Step(newton, alpha, sigma, safe=True)
+        alpha, sigma = map(number, self.proved)
+        if frame.distance_after(newton, alpha, sigma, self.admissible.norm) <= self.radius:
+            return Step(newton, alpha, sigma, safe=True)
         raise Breakdown("no step stays in the neighbourhood")
 
 

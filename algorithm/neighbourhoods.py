@@ -32,6 +32,14 @@ class Norm(StrEnum):
     """1 − min v"""
     N_J = "NJ"
     """‖√v − 1/√v‖₂, which is twice δ_J, so that it agrees with N₂ near the path."""
+    N_J_INF = "NJinf"
+    """‖√v − 1/√v‖∞"""
+    N_J_INF_MINUS = "NJinf-"
+    """max (1/√v − √v)"""
+
+
+JANSEN = (Norm.N_J, Norm.N_J_INF, Norm.N_J_INF_MINUS)
+"""These grow without bound as a product vanishes, so any radius keeps a point positive."""
 
 
 @dataclass(frozen=True)
@@ -42,8 +50,8 @@ class Neighbourhood:
     radius: Fraction
 
     def __post_init__(self) -> None:
-        if self.radius <= 0 or (self.radius >= 1 and self.norm is not Norm.N_J):
-            allowed = "be positive" if self.norm is Norm.N_J else "lie strictly between 0 and 1"
+        if self.radius <= 0 or (self.radius >= 1 and self.norm not in JANSEN):
+            allowed = "be positive" if self.norm in JANSEN else "lie strictly between 0 and 1"
             raise InputError(f"neighbourhood: the parameter of {self} must {allowed}")
 
     @classmethod
@@ -63,6 +71,14 @@ class Neighbourhood:
     def n_j(cls, radius: Exact) -> Self:
         return cls(Norm.N_J, exactly(radius, "radius"))
 
+    @classmethod
+    def n_j_inf(cls, radius: Exact) -> Self:
+        return cls(Norm.N_J_INF, exactly(radius, "radius"))
+
+    @classmethod
+    def n_j_inf_minus(cls, radius: Exact) -> Self:
+        return cls(Norm.N_J_INF_MINUS, exactly(radius, "radius"))
+
     def __str__(self) -> str:
         return f"{self.norm}({1 - self.radius if self.norm is Norm.N_INF_MINUS else self.radius})"
 
@@ -80,3 +96,7 @@ def squared_distance(norm: Norm, products: Sequence[Real]) -> Real:
             return (1 - min(ratios)) ** 2
         case Norm.N_J:
             return sum((v - 1) ** 2 / v for v in ratios)
+        case Norm.N_J_INF:
+            return max((v - 1) ** 2 / v for v in ratios)
+        case Norm.N_J_INF_MINUS:
+            return (1 - min(ratios)) ** 2 / min(ratios)

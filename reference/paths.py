@@ -135,15 +135,15 @@ class Path:
         )
         return primal, dual
 
-    def violation(self, s: int, bits: int, norm: Norm, radius: fmpq) -> Condition | None:
+    def violation(self, s: int, bits: int, norm: Norm, radius: fmpq, above: fmpq) -> Condition | None:
         """One pair's condition that fails at this grid point: the worst product's, if that fails."""
         primal, dual = self.at(s, bits)
         if KINDS[norm]:
             products = [p * q for p, q in zip(primal, dual, strict=True)]
-            total, scale = sum(products), self.pairs * radius.q
-            if (least := min(products)) * scale <= total * (radius.q - radius.p):
+            total, n = sum(products), self.pairs
+            if (least := min(products)) * n * radius.q <= total * (radius.q - radius.p):
                 return Condition(Kind.FLOOR, products.index(least))
-            if norm is Norm.N_INF and (most := max(products)) * scale >= total * (radius.q + radius.p):
+            if norm is Norm.N_INF and (most := max(products)) * n * above.q >= total * (above.q + above.p):
                 return Condition(Kind.CEILING, products.index(most))
         for kind, values in ((Kind.PRIMAL, primal), (Kind.DUAL, dual)):
             if (least := min(values)) <= 0:

@@ -18,6 +18,15 @@ SCANNED_POINTS = 16
 BRACKET_BITS = 32
 """The relative width at which the narrowing stops."""
 
+AS_A_BAND = {Norm.N_J_INF: Norm.N_INF, Norm.N_J_INF_MINUS: Norm.N_INF_MINUS}
+"""Each of these asks what the other does, with other radii."""
+
+
+def _most_in_band(radius: fmpq, bits: int) -> fmpq:
+    """The v > 1 with √v − 1/√v = radius, rounded down. The least v is its reciprocal."""
+    root = fmpq(((radius**2 + 4) * 4**bits).floor().isqrt(), 2**bits)
+    return ((radius + root) / 2) ** 2
+
 
 class Search:
     """σ runs over the multiples of 2⁻ᵇⁱᵗˢ, and each is admitted or refused exactly.
@@ -35,6 +44,11 @@ class Search:
     ) -> None:
         self.arithmetic, self.bits, self.norm = arithmetic, arithmetic.bits, admissible.norm
         self.radius, self.least, self.ceiling = map(rational, admissible[1:])
+        self.above = self.radius
+        """The radius of the ceilings."""
+        if self.norm in AS_A_BAND:
+            most = _most_in_band(self.radius, self.bits)
+            self.norm, self.radius, self.above = AS_A_BAND[self.norm], 1 - 1 / most, most - 1
         self.span = Span(point, main, correction)
         self.blockers = [Condition(Kind.BALL)] if self.norm is Norm.N2 else []
         """The conditions that earlier trials ran into. The next trial tends to fail one of them."""
@@ -70,21 +84,27 @@ class Search:
         )
         return [Interval(max(low, 0), high - 1)] if max(low, 0) < high else []
 
+    def _restrict(
+        self, region: list[Interval], path: Path, condition: Condition, radius: fmpq
+    ) -> list[Interval]:
+        polynomial = path.polynomial(condition, self.above if condition.kind is Kind.CEILING else radius)
+        return restrict(region, polynomial, self.bits)
+
     def _region(self, path: Path, region: list[Interval], norm: Norm, radius: fmpq) -> list[Interval]:
         """The thesis's way: intersect the solutions of every condition."""
         for condition in path.conditions(norm):
-            region = region and restrict(region, path.polynomial(condition, radius), self.bits)
+            region = region and self._restrict(region, path, condition, radius)
         return region
 
     def _smallest(self, path: Path, region: list[Interval]) -> int | None:
         """The least point of `_region`, found from only those conditions that are seen to fail."""
         for position, condition in enumerate(self.blockers):
-            if not (region := restrict(region, path.polynomial(condition, self.radius), self.bits)):
+            if not (region := self._restrict(region, path, condition, self.radius)):
                 self.blockers.insert(0, self.blockers.pop(position))
                 return None
-        while blocker := path.violation(region[0].low, self.bits, self.norm, self.radius):
+        while blocker := path.violation(region[0].low, self.bits, self.norm, self.radius, self.above):
             self.blockers.insert(0, blocker)
-            if not (region := restrict(region, path.polynomial(blocker, self.radius), self.bits)):
+            if not (region := self._restrict(region, path, blocker, self.radius)):
                 return None
         return region[0].low
 

@@ -44,7 +44,7 @@ def search_wide(
     correction: _Rows,
     trials: Sequence[tuple[float, float]],
     mean: float,
-    two_sided: bool,
+    skew: float,
     radius: float,
     least: float,
     ceiling: float,

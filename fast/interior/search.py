@@ -31,6 +31,20 @@ def distance_of(products: Floats, norm: Norm) -> float:
             return float(-errors.min())
         case Norm.N_J:
             return math.sqrt(errors @ (errors * products.mean() / products))
+        case Norm.N_J_INF | Norm.N_J_INF_MINUS:
+            misses = -errors / np.sqrt(products / products.mean())
+            return float(np.abs(misses).max() if norm is Norm.N_J_INF else misses.max())
+
+
+def band_of(norm: Norm, radius: float) -> tuple[float, float] | None:
+    """The shares of the mean by which a product may lie below and above it, if that is all the norm asks."""
+    if norm is Norm.N_INF_MINUS or norm is Norm.N_INF:
+        return radius, radius if norm is Norm.N_INF else math.inf
+    if norm is Norm.N_J_INF_MINUS or norm is Norm.N_J_INF:
+        # √v runs from 1/root to root. Near zero, the radius's own slack leaves too little for rounding.
+        root, reach = (radius + math.hypot(radius, 2)) / 2, radius * (1 - ROUNDING)
+        return reach / root, reach * root if norm is Norm.N_J_INF else math.inf
+    return None
 
 
 class Search:
@@ -43,15 +57,16 @@ class Search:
 
     def best(self, trials: Sequence[Trial], admissible: Admissible) -> Choice | None:
         norm, radius, least, ceiling = admissible
-        if norm is Norm.N_INF_MINUS or norm is Norm.N_INF:
+        if band := band_of(norm, radius):
+            below, above = band
             found = pairs.search_wide(
                 self.store,
                 self.main,
                 self.correction,
                 trials,
                 self.mean,
-                norm is Norm.N_INF,
-                radius,
+                below / above,
+                below,
                 least,
                 ceiling,
             )

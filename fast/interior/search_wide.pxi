@@ -1,4 +1,4 @@
-# The smallest admissible σ in N∞ and N∞⁻, where each pair imposes quartic inequalities of its own.
+# The smallest admissible σ in a band around the mean, as in N∞ and N∞⁻, where each pair imposes quartic inequalities of its own.
 #
 # Few pairs block a step. Each trial keeps a lower bound on its σ, and jumps from a violated pair to where
 # that pair holds again. The trial whose bound leaves the least of μ is tested first: against the pairs that
@@ -27,7 +27,7 @@ ctypedef struct Wide:
     Step step
     void* team
     double mean, radius, ceiling
-    bint two_sided
+    double skew  # the radius over the one above the mean; zero if there is none
     int blockers
     int blocker[MOST_BLOCKERS]
 
@@ -56,8 +56,8 @@ cdef bint holds_or_jumps(Wide* search, Candidate* trial, int pair) noexcept nogi
     product = signed_product(horner(p, 2, trial.sigma), horner(q, 2, trial.sigma))
     if not product >= (1 - reach) * mean:
         level = 1 - search.radius
-    elif search.two_sided and product > (1 + reach) * mean:
-        level = 1 + search.radius
+    elif search.skew * (product - mean) > reach * mean:
+        level = 1 + search.radius / search.skew
     else:
         return True
     multiply_quadratics(p, q, margin)
@@ -123,8 +123,7 @@ cdef void scan_piece "deferlp_scan"(void* shared, int piece, int thread) noexcep
     cdef Step* step = &task.search.step
     cdef Findings found
     cdef double products[CHUNK]
-    cdef double mean = task.mean, low, high, miss
-    cdef bint two_sided = task.search.two_sided
+    cdef double mean = task.mean, skew = task.search.skew, low, high, miss
     cdef int first = first_pair(step, piece), end = first_pair(step, piece + 1), count, k
     found.total, found.least, found.most = 0, INFINITY, 0
     for k in range(NEW_BLOCKERS):
@@ -133,10 +132,10 @@ cdef void scan_piece "deferlp_scan"(void* shared, int piece, int thread) noexcep
         count = trial_products(step, task.weights, first, products, True)
         found.total += tally(products, count, &low, &high)
         found.least, found.most = smaller(low, found.least), larger(high, found.most)
-        miss = larger(mean - low, high - mean) if two_sided else mean - low
+        miss = larger(mean - low, skew * (high - mean))
         if miss > found.misses[NEW_BLOCKERS - 1]:
             for k in range(count):
-                miss = fabs(mean - products[k]) if two_sided else mean - products[k]
+                miss = larger(mean - products[k], skew * (products[k] - mean))
                 if miss > found.misses[NEW_BLOCKERS - 1]:
                     rank(found.misses, found.worst, miss, first + k)
         first += count
@@ -171,7 +170,7 @@ cdef bint holds_everywhere(Wide* search, Candidate* trial) noexcept nogil:
         trial.drift += total - mean
         trial.restarts += 1
         set_sigma(trial, trial.lowest)
-    elif least >= (1 - reach) * total and (most <= (1 + reach) * total or not search.two_sided):
+    elif least >= (1 - reach) * total and not search.skew * (most - total) > reach * total:
         return True
     else:
         trial.drift += total - mean
@@ -208,7 +207,7 @@ cdef int best_trial(Wide* search, Candidate* trials, int count) noexcept nogil:
 
 
 def search_wide(
-    Store store, tuple main, tuple correction, trials, double mean, bint two_sided,
+    Store store, tuple main, tuple correction, trials, double mean, double skew,
     double radius, double least, double ceiling,
 ):
     """The best trial's (α, weight, σ), or None."""
@@ -216,7 +215,7 @@ def search_wide(
     cdef int count = len(trials), best, k
     if count == 0:
         return None
-    search.step, search.mean, search.two_sided = step_of(store, main, correction), mean, two_sided
+    search.step, search.mean, search.skew = step_of(store, main, correction), mean, skew
     search.team = <void*> store.team
     search.radius, search.ceiling, search.blockers = radius, ceiling, 0
     cdef Candidate* candidates = <Candidate*> malloc(count * sizeof(Candidate))

@@ -15,7 +15,14 @@ shapes = vectors(5, small).map(lambda shape: [6, *shape])
 
 @pytest.mark.parametrize(
     ("norm", "expected"),
-    [(Norm.N2, "96/25"), (Norm.N_INF, "64/25"), (Norm.N_INF_MINUS, "16/25"), (Norm.N_J, "96/13")],
+    [
+        (Norm.N2, "96/25"),
+        (Norm.N_INF, "64/25"),
+        (Norm.N_INF_MINUS, "16/25"),
+        (Norm.N_J, "96/13"),
+        (Norm.N_J_INF, "16/5"),
+        (Norm.N_J_INF_MINUS, "16/5"),
+    ],
 )
 def test_distances_at_a_known_point(norm, expected):
     assert squared_distance(norm, [Fraction(1), Fraction(1), Fraction(13)]) == Fraction(expected)

@@ -1,14 +1,25 @@
 from fractions import Fraction
 
 import pytest
-from hypothesis import example, given
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from deferlp.algorithm.choice import least_ratio
-from deferlp.algorithm.lemmas import damping_condition, root_above, theorem_1, theorem_4
-from deferlp.algorithm.neighbourhoods import Neighbourhood
-from deferlp.algorithm.safe_steps import ROOT_RESOLUTION, SafeStep, safe_step
-from support.exact_steps import cases, neighbourhoods, radii, sizes
+from deferlp.algorithm.lemmas import Pairs, damping_condition, root_above, theorem_1, theorem_4
+from deferlp.algorithm.neighbourhoods import JANSEN, Neighbourhood
+from deferlp.algorithm.safe_steps import ROOT_RESOLUTION, SafeStep, jansen_damping_condition, safe_step
+from support.exact_steps import (
+    between,
+    cases,
+    largest,
+    neighbourhoods,
+    on_the_edge,
+    radii,
+    sizes,
+    small,
+    vectors,
+    worst_case,
+)
 
 any_size = sizes | st.integers(1, 10**12)
 
@@ -70,5 +81,38 @@ def test_the_condition_refuses_a_step_half_as_long_again(neighbourhood):
     assert not damping_condition(neighbourhood, alpha * Fraction(3, 2), sigma, 100)
 
 
-def test_no_step_is_claimed_for_n_j():
-    assert safe_step(Neighbourhood.n_j(1), 10) is None
+jansen = st.builds(Neighbourhood, st.sampled_from(JANSEN), between(0, 1) | between(1, 10))
+
+
+@given(jansen, any_size)
+def test_jansens_safe_steps_meet_their_condition_and_twice_their_length_does_not(neighbourhood, pairs):
+    alpha, sigma = safe_step(neighbourhood, pairs)
+    assert jansen_damping_condition(neighbourhood, alpha, sigma, pairs)
+    if alpha < 1 and pairs > 100:
+        assert not jansen_damping_condition(neighbourhood, 2 * alpha, sigma, pairs)
+
+
+def at_jansens_edge(neighbourhood, shape, sigma, pair):
+    """Products as far from e along `shape` as allowed, with the worst matrix for that pair."""
+    direction, ones = on_the_edge(Neighbourhood.n_inf_minus("1/1000"), shape) - 1, [1] * len(shape)
+    depth = largest(lambda t: Pairs(ones, list(1 + t * direction)).lies_in(neighbourhood), 0, 1)
+    return worst_case(ones, 1 + depth * direction, sigma, pair)
+
+
+@settings(max_examples=40)
+@given(st.data(), jansen, sizes, between(0, 1))
+def test_theorem_4_in_jansens_neighbourhoods(data, neighbourhood, pairs, sigma):
+    longest = largest(lambda alpha: jansen_damping_condition(neighbourhood, alpha, sigma, pairs), 0, 1)
+    alpha, sigma = data.draw(st.sampled_from([(longest, sigma), safe_step(neighbourhood, pairs)]))
+    shape, pair = data.draw(vectors(pairs, small)), data.draw(st.integers(0, pairs - 1))
+    case = at_jansens_edge(neighbourhood, shape, sigma, pair)
+    assert case.point.moved(case.first(sigma), alpha).lies_in(neighbourhood)
+
+
+@pytest.mark.parametrize("norm", JANSEN)
+def test_jansens_neighbourhoods_need_their_damping(norm):
+    neighbourhood, sigma = Neighbourhood(norm, Fraction(1, 2)), Fraction(1, 2)
+    longest = largest(lambda alpha: jansen_damping_condition(neighbourhood, alpha, sigma, 100), 0, 1)
+    case = at_jansens_edge(neighbourhood, [-1] + [0] * 99, sigma, 0)
+    assert case.point.moved(case.first(sigma), longest).lies_in(neighbourhood)
+    assert not case.point.moved(case.first(sigma), 3 * longest).lies_in(neighbourhood)

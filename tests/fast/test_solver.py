@@ -48,7 +48,14 @@ def test_planted_optima_in_both_senses(seed, shape, presolve):
 @pytest.mark.parametrize("alpha", [1, None])
 @pytest.mark.parametrize(
     "neighbourhood",
-    [Neighbourhood.n2(0.25), Neighbourhood.n_inf(0.5), Neighbourhood.n_inf_minus(0.01), Neighbourhood.n_j(2)],
+    [
+        Neighbourhood.n2(0.25),
+        Neighbourhood.n_inf(0.5),
+        Neighbourhood.n_inf_minus(0.01),
+        Neighbourhood.n_j(2),
+        Neighbourhood.n_j_inf(1),
+        Neighbourhood.n_j_inf_minus(10),
+    ],
     ids=str,
 )
 @pytest.mark.parametrize("step", ["first_order", "second_order", "linear_corrector"])

@@ -33,7 +33,7 @@ def feasible(row, z):
 @settings(max_examples=12)
 @given(
     st.integers(0, 99),
-    st.sampled_from([Norm.N2, Norm.N_INF, Norm.N_INF_MINUS]),
+    st.sampled_from([Norm.N2, Norm.N_INF, Norm.N_INF_MINUS, Norm.N_J_INF, Norm.N_J_INF_MINUS]),
     st.sampled_from([0.25, 0.75, 0.9375]),
     st.sampled_from([0.25, 0.875, 1.0, 1.125]),
 )
