@@ -2,6 +2,10 @@
 
 import sys
 
+from deferlp._adapters.versions import require
+
+require("optlang", "1.8")
+
 import optlang
 
 from deferlp._adapters.optlang_solver.configuration import Configuration

@@ -1,5 +1,9 @@
 """Importing this lets Pyomo's `SolverFactory("deferlp")` find the solver."""
 
+from deferlp._adapters.versions import require
+
+require("pyomo", "6.9.3")
+
 from pyomo.contrib.solver.common.factory import SolverFactory
 
 from deferlp._adapters.pyomo_solver import Deferlp

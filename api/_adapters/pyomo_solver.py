@@ -1,8 +1,6 @@
 """The solver behind `deferlp.pyomo`. This module loads Pyomo."""
 
 import datetime
-import importlib.metadata
-import re
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -20,6 +18,7 @@ from pyomo.core.staleflag import StaleFlagManager
 
 from deferlp._adapters.answer import Answer, has_solution, vertex_answer
 from deferlp._adapters.pyomo_model import Translation, translate
+from deferlp._adapters.versions import version_of
 from deferlp.model.result import Result, Status, Vector
 
 _CONDITIONS = {
@@ -51,7 +50,7 @@ class Deferlp(SolverBase):  # type: ignore[misc]
         return Availability.FullLicense
 
     def version(self) -> tuple[int, ...]:
-        return tuple(map(int, re.findall(r"\d+", importlib.metadata.version("deferlp"))[:3]))
+        return version_of("deferlp")
 
     def solve(self, model: Any, **settings: Any) -> Any:
         began, clock = datetime.datetime.now(datetime.UTC), time.perf_counter()

@@ -12,7 +12,7 @@ linopy = pytest.importorskip("linopy")
 pandas = pytest.importorskip("pandas")
 pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning", "ignore::DeprecationWarning")
 
-import deferlp.linopy  # noqa: E402
+import deferlp.linopy
 
 
 def build(model, **settings):

@@ -14,7 +14,7 @@ from support import adapters
 glpk = pytest.importorskip("optlang.glpk_interface")
 sympy = pytest.importorskip("sympy")
 
-import deferlp.optlang as ours  # noqa: E402
+import deferlp.optlang as ours
 
 
 def build(model, interface=ours):

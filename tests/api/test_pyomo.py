@@ -9,10 +9,10 @@ from support import adapters
 
 pyo = pytest.importorskip("pyomo.environ")
 
-from pyomo import gdp, kernel  # noqa: E402
-from pyomo.contrib.solver.common import factory, util  # noqa: E402
+from pyomo import gdp, kernel
+from pyomo.contrib.solver.common import factory, util
 
-import deferlp.pyomo  # noqa: E402
+import deferlp.pyomo
 
 
 def build(model):
