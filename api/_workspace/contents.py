@@ -1,13 +1,17 @@
 """A model's exact numbers while they change."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from deferlp._workspace._merging import merged
 from deferlp._workspace.inputs import Names, Positions, Values, spread
-from deferlp.model.arrays import Entries, compress
+from deferlp.fast.problem import Indices
+from deferlp.model.arrays import Entries
+from deferlp.model.compressed import unchecked_matrix
 from deferlp.model.frozen import freeze
 from deferlp.model.lp import Model, Parts, parts_of
 from deferlp.model.numbers import Numbers
@@ -25,7 +29,6 @@ class Contents:
         self._parts: dict[str, Numbers] = parts_of(model)._asdict()
         self._matrix, self._sense = model.A, str(model.sense)
         self._written: list[Entries] = []
-        self._overwrites = False
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -34,8 +37,7 @@ class Contents:
     def model(self) -> Model:
         """Made without the constructor, whose checks would take longer than most solves."""
         if self._is_changed:
-            if self._written:
-                self._compress(self._entries())
+            self._merge()
             model, parts = object.__new__(Model), self._parts
             fields = vars(model)
             for label, part in parts.items():
@@ -68,34 +70,33 @@ class Contents:
         self._is_changed = True
 
     def write_entries(self, entries: Entries) -> None:
-        """They replace those at the same places."""
-        self._written.append(entries)
-        self._is_changed = self._overwrites = True
+        """They replace those at the same places. One too small for float64 stays, as in a `Model`."""
+        shape, rows, columns, values = entries
+        for index in values.underflows():
+            values.floats[index] = math.ulp(0) if values[index] > 0 else -math.ulp(0)
+        self._written.append(Entries(shape, rows.astype(np.intp), columns.astype(np.intp), values))
+        self._is_changed = True
 
     def add_rows(self, names: tuple[str, ...], entries: Entries, lower: Values, upper: Values) -> None:
-        self._written.append(
-            entries._replace(rows=entries.rows + self.shape[0], columns=entries.columns.copy())
-        )
+        self.write_entries(entries._replace(rows=entries.rows + self.shape[0]))
         self._append(len(names), row_lower=lower, row_upper=upper)
         self.rows.extend(names)
 
     def add_columns(
         self, names: tuple[str, ...], entries: Entries, costs: Values, lower: Values, upper: Values
     ) -> None:
-        self._written.append(
-            entries._replace(rows=entries.rows.copy(), columns=entries.columns + self.shape[1])
-        )
+        self.write_entries(entries._replace(columns=entries.columns + self.shape[1]))
         self._append(len(names), c=costs, col_lower=lower, col_upper=upper)
         self.columns.extend(names)
 
     def remove(self, rows: Positions, columns: Positions) -> None:
-        entries = self._entries()
-        kept_rows, new_row = _without(rows, self.shape[0])
-        kept_columns, new_column = _without(columns, self.shape[1])
-        rows, columns = new_row[entries.rows], new_column[entries.columns]
+        self._merge()
+        matrix, (height, width) = self._matrix, self.shape
+        (kept_rows, new_row), (kept_columns, new_column) = _without(rows, height), _without(columns, width)
+        rows, columns = new_row[matrix.indices], new_column.repeat(np.diff(matrix.indptr))
         kept = np.flatnonzero((rows >= 0) & (columns >= 0))
-        shape = len(kept_rows), len(kept_columns)
-        self._compress(Entries(shape, rows[kept], columns[kept], entries.values.take(kept)))
+        starts = columns[kept].searchsorted(np.arange(len(kept_columns) + 1)).astype(np.int32)
+        self._set_matrix(self._parts["A"].take(kept), rows[kept].astype(np.int32), starts, len(kept_rows))
         for label in "c", "col_lower", "col_upper", "row_lower", "row_upper":
             self._parts[label] = self._parts[label].take(
                 kept_rows if label.startswith("row") else kept_columns
@@ -109,26 +110,20 @@ class Contents:
             self._parts[label] = _joined([self._parts[label], spread(values, count)])
         self._is_changed = True
 
-    def _entries(self) -> Entries:
-        """The last that was written to each place."""
-        matrix, written, shape = self._matrix, self._written, self.shape
-        old_columns = np.arange(matrix.shape[1]).repeat(matrix.indptr[1:] - matrix.indptr[:-1])
-        rows = np.concatenate([matrix.indices, *(each.rows for each in written)])
-        columns = np.concatenate([old_columns, *(each.columns for each in written)])
-        entries = Entries(
-            shape, rows, columns, _joined([self._parts["A"], *(each.values for each in written)])
-        )
-        if not self._overwrites:
-            return entries
-        places = columns * shape[0] + rows
-        order = places.argsort(kind="stable")
-        order = order[np.diff(places[order], append=-1) != 0]
-        return Entries(shape, rows[order], columns[order], entries.values.take(order))
+    def _merge(self) -> None:
+        if written := self._written:
+            matrix, (height, width) = self._matrix, self.shape
+            rows = np.concatenate([each.rows for each in written], dtype=np.intp)
+            columns = np.concatenate([each.columns for each in written], dtype=np.intp)
+            values = _joined([self._parts["A"], *(each.values for each in written)])
+            new = rows, columns, values.floats[len(matrix.data) :], np.lexsort((rows, columns))
+            starts, indices, sources = merged(matrix.indptr, matrix.indices, *new, width)
+            self._set_matrix(values.take(sources), indices, starts, height)
 
-    def _compress(self, entries: Entries) -> None:
-        self._matrix, self._parts["A"] = compress(entries)
-        freeze(self._matrix)
-        self._written, self._overwrites = [], False
+    def _set_matrix(self, values: Numbers, indices: Indices, starts: Indices, height: int) -> None:
+        matrix = unchecked_matrix(values.floats, indices, starts, height)
+        freeze(matrix)
+        self._matrix, self._parts["A"], self._written = matrix, values, []
 
 
 def _without(removed: Positions, size: int) -> tuple[Positions, Positions]:

@@ -156,8 +156,12 @@ def entries_of(matrix: Any, height: int | None, width: int) -> Entries:
     if matrix.ndim == 2 and height not in (None, matrix.shape[0]):
         raise InputError(f"A has {matrix.shape[0]} rows, but the model has {height}")
     entries = as_entries(matrix, "A", width)
-    places = np.sort(entries.rows.astype(np.int64) * width + entries.columns)
-    if (places[1:] != places[:-1]).all():
+    if not hasattr(matrix, "tocoo") or _are_distinct(entries.rows.astype(np.int64) * width + entries.columns):
         return entries
     summed, values = compress(entries)
     return Entries(entries.shape, summed.indices, np.repeat(np.arange(width), np.diff(summed.indptr)), values)
+
+
+def _are_distinct(places: NDArray[np.int64]) -> bool:
+    places.sort()
+    return not np.count_nonzero(places[1:] == places[:-1])

@@ -16,7 +16,7 @@ from deferlp.fast.interior import Options, Outcome
 from deferlp.model.lp import Model, find_crossing
 from deferlp.model.result import Result
 
-__all__ = ["Continuation", "Earlier"]
+__all__ = ["STAGE", "Continuation", "Earlier"]
 
 UNTHREADED = 5000
 """BLAS starts no threads for vectors this short, and holding it to one would cost as much as a few pivots."""

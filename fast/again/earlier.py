@@ -28,21 +28,24 @@ class Earlier(NamedTuple):
     def for_model(self, model: Model) -> Start:
         """For the model as a minimisation. A new row is basic, and a new column is not."""
         rows, columns = _sources(self.row_names, model.row_names), _sources(self.col_names, model.col_names)
-        x, duals, places, ray = self.start
+        x, duals, places, ray, units = self.start
         if places is not None:
             of_columns = _carried(places[: len(x)], columns, Place.ZERO)
             places = np.concatenate([of_columns, _carried(places[len(x) :], rows, Place.BASIC)])
         ray = None if ray is None else _carried(ray, rows, 0)
-        return Start(_carried(x, columns, 0), model.sign * _carried(duals, rows, 0), places, ray)
+        units = None if units is None else _carried(units, columns, 0)
+        return Start(_carried(x, columns, 0), model.sign * _carried(duals, rows, 0), places, ray, units)
 
 
-def _sources(old: tuple[str, ...], new: tuple[str, ...]) -> NDArray[np.intp]:
-    """The old position of each new name, or one past the last."""
-    if new[: len(old)] == old:
-        return np.minimum(np.arange(len(new)), len(old))
+def _sources(old: tuple[str, ...], new: tuple[str, ...]) -> NDArray[np.intp] | int:
+    """The old position of each new name, or one past the last. If names were only added, how many."""
+    if new is old or new[: len(old)] == old:
+        return len(new) - len(old)
     positions = {name: position for position, name in enumerate(old)}
     return np.array([positions.get(name, len(old)) for name in new], np.intp)
 
 
-def _carried(values: NDArray[Any], sources: NDArray[np.intp], blank: int) -> NDArray[Any]:
+def _carried(values: NDArray[Any], sources: NDArray[np.intp] | int, blank: int) -> NDArray[Any]:
+    if isinstance(sources, int):
+        return np.concatenate([values, np.array([blank] * sources, values.dtype)]) if sources else values
     return np.concatenate([values, np.array([blank], values.dtype)])[sources]

@@ -17,6 +17,9 @@ STAGE = "warm simplex"
 DRIFT = 2
 """Units are chosen anew once the mean binary exponent of the costs, or of the bounds, has moved so far."""
 
+SIMILAR = 0.9
+"""The last scaling is built upon if it covers this share of the columns."""
+
 
 class Factored:
     def __init__(self, model: Model, start: Start) -> None:
@@ -24,7 +27,8 @@ class Factored:
         """Where the last solve ended."""
         self._model, self._problem = model, Problem.of(model)
         self.units = own_units(self._problem)
-        self._form = form = Form.of(self._problem)
+        is_similar = start.units is not None and np.count_nonzero(start.units) >= SIMILAR * len(start.units)
+        self._form = form = Form.of(self._problem, start.units if is_similar else None)
         self._cost_level, self._bound_level = level(model.c), level(form.lower, form.upper)
         self._simplex: WarmSimplex | None = None
 
@@ -107,7 +111,8 @@ class Factored:
         return self._measured(Judge(self.units.problem, options.tolerance))
 
     def _note(self, simplex: WarmSimplex) -> None:
-        self.start = Start(*simplex.solution(), simplex.places())
+        x, duals = simplex.solution()
+        self.start = Start(x, duals, simplex.places(), None, self._form.unit[: len(x)])
 
     def _measured(self, judge: Judge) -> Point:
         return judge.point(self.start.x / self.units.x, self.start.row_duals / self.units.row_duals)

@@ -63,11 +63,11 @@ cdef class Basis(Owner):
             self.dual_tolerance[j] += tolerance - self.tolerance
         self.tolerance = tolerance
 
-    def factor(self, const int[::1] candidates, double floor, watch):
+    def factor(self, const int[::1] candidates, double floor, watch, before_blas=None):
         cdef int k, count = <int> min(candidates.shape[0], self.lu.short_columns.lines)
         for k in range(count):
             self.chosen[k] = candidates[k]
-        self.lu.watch = watch
+        self.lu.watch, self.inverse.block.before_blas = watch, before_blas
         try:
             with nogil:
                 self.factor_chosen(count, floor)
@@ -75,7 +75,7 @@ cdef class Basis(Owner):
                     self.complete_with_slacks()
                     self.factor_chosen(self.height, min(floor, NEGLIGIBLE))
         finally:
-            self.lu.watch = None
+            self.lu.watch = self.inverse.block.before_blas = None
         self.position[:] = -1
         for k in range(self.height):
             self.position[self.basic[k]] = k
@@ -160,6 +160,14 @@ cdef class Basis(Owner):
                 for at in range(self.columns.start[j], self.columns.end[j]):
                     term = self.columns.value[at] * by_variable[j]
                     self.by_row[self.columns.index[at]] += fabs(term) if magnitudes else term
+
+    def move_to(self, const double[::1] x, const double[::1] unit):
+        cdef int j, width = self.size - self.height
+        for j in range(self.size):
+            self.x[j] = x[j] / unit[j] if j < width and fabs(x[j] / unit[j]) < 1 / ROUNDING**2 else 0
+        self.multiply(&self.x[0], False)
+        for j in range(self.height):
+            self.x[width + j] = self.by_row[j]
 
     def price_with(self, const double[::1] duals):
         cdef int j

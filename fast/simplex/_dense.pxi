@@ -13,6 +13,7 @@ cdef class DenseBlock(Owner):
     cdef double* entries
     cdef int* swapped  # the row that each step brought to the diagonal
     cdef int first, height
+    cdef object before_blas
 
     def __init__(self, Elimination lu):
         self.lu, self.swapped = lu, self.ints(lu.height)
@@ -29,6 +30,9 @@ cdef class DenseBlock(Owner):
         self.first, self.height = self.lu.rank, self.lu.list_remainder() if is_needed else 0
         if not is_needed:
             return 0
+        with gil:
+            if self.before_blas is not None:
+                self.before_blas()
         count = min(width, self.height + PANEL)
         self.entries = <double*> resized(self.entries, <size_t> self.height * count * sizeof(double))
         while taken < width and rank < self.height:

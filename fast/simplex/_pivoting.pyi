@@ -42,15 +42,24 @@ class Pivoting:
     ray_variable: int
     ray_sign: int
     def __init__(self, matrix: csc_array[np.float64], max_candidates: int) -> None: ...
-    def factor(self, candidates: Indices, floor: float, watch: Callable[[], None]) -> None:
+    def factor(
+        self,
+        candidates: Indices,
+        floor: float,
+        watch: Callable[[], None],
+        before_blas: Callable[[], object] | None = None,
+    ) -> None:
         """Make a basis of as many candidates as have pivots above `floor`, and of slacks.
 
         `watch` is called every few hundredths of a second. If it raises, there are no factors.
+        `before_blas` is called if a dense part is left, which few bases have.
         """
     def solve(self, by_row: Floats) -> Floats:
         """The values of the basic variables that give these sums in the rows, with zeros for the others."""
     def solve_transposed(self, by_variable: Floats) -> Floats:
         """The multipliers of the rows that give these sums in the basic columns."""
+    def move_to(self, x: Floats, unit: Floats) -> None:
+        """Set the columns to x / unit, or to 0 where that is huge or not a number, and the rows to match."""
     def price_with(self, duals: Floats) -> None:
         """Set every reduced cost from multipliers of the rows."""
     def set_tolerance(self, tolerance: float) -> None:

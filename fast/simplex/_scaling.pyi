@@ -1,12 +1,16 @@
 from deferlp.fast.problem import Floats, Indices
 
-def exponents(
-    height: int, width: int, row_of: Indices, column_of: Indices, logs: Floats, limit: float
+def scaled(
+    height: int, start: Indices, row: Indices, value: Floats, like: Floats | None
 ) -> tuple[Floats, Floats]:
-    """What to subtract in each row and each column from the entries' logarithms, at most `limit`.
+    """A matrix's scaled values, and the units of its columns and then of its rows.
 
-    The logarithms of each line are balanced, and then the largest entry of each is made about 1.
+    The logarithms of each line are balanced, and then the largest entry of each is made about 1. `like` has
+    the columns' units in a similar matrix, or 0 for a new column, and takes the place of the balancing.
     """
+
+def unit_if_small(*vectors: Floats) -> float:
+    """The median size of the entries if it is below 1, where absolute tolerances would be too loose."""
 
 def level(*vectors: Floats) -> float:
     """The mean binary exponent of the entries that are neither zero nor infinite, or 0 if there are none."""

@@ -1,6 +1,7 @@
 """A basis with its factors, its basic solution, and how far that is from optimal."""
 
 from collections.abc import Callable
+from contextlib import ExitStack
 from typing import NamedTuple
 
 import numpy as np
@@ -108,8 +109,10 @@ class Basis:
 
     def _choose(self, candidates: Indices, smallest_pivot: float = _SINGULAR_PIVOT) -> None:
         self._report()
-        with single_threaded_blas():
-            self._kernel.factor(candidates, smallest_pivot, self._report)
+        with ExitStack() as held:
+            self._kernel.factor(
+                candidates, smallest_pivot, self._report, lambda: held.enter_context(single_threaded_blas())
+            )
 
     def _factor(self) -> None:
         self._choose(indices(self._position >= 0))

@@ -11,11 +11,10 @@ from numpy.typing import NDArray
 from scipy.sparse import csc_array
 
 from deferlp.fast.problem import Floats, Problem
-from deferlp.fast.simplex._scaling import exponents, level
+from deferlp.fast.simplex._scaling import level, scaled, unit_if_small
+from deferlp.model.compressed import unchecked_matrix
 from deferlp.model.result import BasisStatus
 
-_MAX_EXPONENT = 100
-"""Of two, in a scale factor: far from overflow, whatever the data."""
 _DRIFT = 4
 """A unit suits values whose binary exponents are on average no farther from its own."""
 
@@ -59,25 +58,21 @@ class Form:
     cost_unit: float
 
     @classmethod
-    def of(cls, problem: Problem) -> "Form":
-        """Scale by powers of two, so that nothing is rounded."""
-        a = problem.matrix
-        rows, columns = a.shape
-        row_of = a.indices.astype(np.int32, copy=False)
-        column_of = np.repeat(np.arange(columns, dtype=np.int32), np.diff(a.indptr))
-        row_log, column_log = exponents(
-            rows, columns, row_of, column_of, np.log2(np.abs(a.data)), _MAX_EXPONENT
-        )
-        row_unit, column_unit = np.exp2(row_log), np.exp2(-column_log)
-        matrix = with_slacks(a)
-        matrix.data[: a.nnz] *= column_unit[column_of] / row_unit[row_of]
-        unit = np.concatenate([column_unit, row_unit])
-        lower = np.concatenate([problem.col_lower, problem.row_lower])
-        upper = np.concatenate([problem.col_upper, problem.row_upper])
-        unit *= _unit_if_small(np.concatenate([lower / unit, upper / unit]))
+    def of(cls, problem: Problem, like: Floats | None = None) -> "Form":
+        """Scale by powers of two, so that nothing is rounded.
+
+        That is quicker `like` a similar problem: given its columns' units, with 0 for a new column.
+        """
+        a, rows = problem.matrix, len(problem.row_lower)
+        starts, indices = a.indptr.astype(np.int32, copy=False), a.indices.astype(np.int32, copy=False)
+        values, unit = scaled(rows, starts, indices, a.data, like)
+        lower = np.concatenate([problem.col_lower, problem.row_lower]) / unit
+        upper = np.concatenate([problem.col_upper, problem.row_upper]) / unit
+        if (amount := unit_if_small(lower, upper)) != 1:
+            unit, lower, upper = unit * amount, lower / amount, upper / amount
         cost = np.concatenate([problem.cost, np.zeros(rows)]) * unit
-        cost_unit = _unit_if_small(cost)
-        return cls(matrix, cost / cost_unit, lower / unit, upper / unit, unit, cost_unit)
+        cost_unit = unit_if_small(cost)
+        return cls(with_slacks(a, values), cost / cost_unit, lower, upper, unit, cost_unit)
 
     def with_bounds_of(self, problem: Problem) -> "Form":
         lower = np.concatenate([problem.col_lower, problem.row_lower]) / self.unit
@@ -90,7 +85,7 @@ class Form:
         cost[: len(problem.cost)] = problem.cost
         cost *= self.unit
         if abs(min(level(cost), 0) - math.log2(cost_unit)) > _DRIFT:
-            cost_unit = _unit_if_small(cost)
+            cost_unit = unit_if_small(cost)
         return Form(self.matrix, cost / cost_unit, self.lower, self.upper, self.unit, cost_unit)
 
     def differences(self, other: "Form") -> int:
@@ -116,20 +111,10 @@ class Form:
         return replace(self, cost=np.where(is_wrong, prices, self.cost))
 
 
-def with_slacks(a: "csc_array[np.float64]") -> "csc_array[np.float64]":
-    """[A -I]"""
-    rows, columns = a.shape
-    slacks = np.arange(rows, dtype=np.int32)
-    data = np.concatenate([a.data, -np.ones(rows)])
-    indices = np.concatenate([a.indices, slacks], dtype=np.int32)
-    starts = np.concatenate([a.indptr, a.nnz + 1 + slacks], dtype=np.int32)
-    return csc_array((data, indices, starts), shape=(rows, columns + rows))
-
-
-def _unit_if_small(values: Floats) -> float:
-    """The typical size of the values if it is below 1, where absolute tolerances would be too loose."""
-    sizes = np.abs(values[np.isfinite(values) & (values != 0)])
-    if not len(sizes):
-        return 1.0
-    middle = len(sizes) // 2
-    return 2.0 ** min(max(round(math.log2(np.partition(sizes, middle)[middle])), -_MAX_EXPONENT), 0)
+def with_slacks(a: "csc_array[np.float64]", values: Floats | None = None) -> "csc_array[np.float64]":
+    """[A -I], or the same with other values in A."""
+    rows, entries = a.shape[0], len(a.data)
+    data = np.concatenate([a.data if values is None else values, -np.ones(rows)])
+    indices = np.concatenate([a.indices, np.arange(rows)], dtype=np.int32)
+    starts = np.concatenate([a.indptr, np.arange(entries + 1, entries + 1 + rows)], dtype=np.int32)
+    return unchecked_matrix(data, indices, starts, rows)

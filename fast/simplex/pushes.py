@@ -46,10 +46,8 @@ class Pushes(Basis):
         self._choose(indices(basic))
 
     def _move_to(self, x: Floats) -> None:
-        columns = self._columns
         self._remove_shifts()
-        self.x[:columns], self.x[columns:] = _tamed(x / self.form.unit[:columns]), 0
-        self.x[columns:] = self.form.matrix @ self.x
+        self._kernel.move_to(np.ascontiguousarray(x, np.float64), self.form.unit)
 
     def _make_complementary(self) -> Floats:
         """Put each variable on a bound, or zero its reduced cost. Returns the ratio of the two distances."""

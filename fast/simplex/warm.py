@@ -25,6 +25,8 @@ class Start(NamedTuple):
     places: Places | None = None
     """It may have too many basic variables, or too few. The others begin where `x` has them."""
     farkas_ray: Floats | None = None
+    units: Floats | None = None
+    """Of the columns in the last `Form`, and 0 for a new one."""
 
 
 class Strain(NamedTuple):
