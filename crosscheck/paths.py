@@ -11,7 +11,7 @@ from deferlp.fast.interior import Embedding
 from deferlp.fast.prepare import Presolved, Rule
 from deferlp.model.lp import Model
 
-LARGE = 3000
+LARGE = 650
 """From this many rows and columns on, the fast path refines less."""
 BLAS_WIDTH, BLAS_ROWS = 33, 32
 """A panel of the factor that is this wide, with this many rows below it, updates the others by BLAS."""

@@ -36,8 +36,9 @@ ACCURACY = 1e-2
 LOOSEST, ROUNDING = 1e-11, 1e-15
 """The most and the least that is left, as shares of an equation's terms."""
 
-LARGE, LOOSEST_WHEN_LARGE = 3000, 1e-6
-"""With this many equations, refining the early steps further costs more than it is worth."""
+LARGE, LOOSEST_WHEN_LARGE = 650, 1e-6
+"""With this many equations, refining the early steps further costs more than it is worth. Below, it costs
+little beside Python's share, and lets the cross-check compare each direction with the reference's."""
 
 SURE = 1e-3
 """The correctors go unchecked when Newton's own solves, with the same factor, left no more than this share of
