@@ -10,7 +10,7 @@ from itertools import product
 from typing import Generic
 
 from deferlp.algorithm.choice import DAMPED_LENGTHS, least_ratio, slack
-from deferlp.algorithm.correctors import AIMS, BOX, LITTLE_GAIN, WEIGHTS, affordable_rounds
+from deferlp.algorithm.correctors import AIMS, BOX, LITTLE_GAIN, NEARLY_WHOLE, WEIGHTS, affordable_rounds
 from deferlp.algorithm.neighbourhoods import Neighbourhood
 from deferlp.algorithm.protocol import Admissible, Breakdown, Direction, InfeasibleFrame, Lengths, mean_ratio
 from deferlp.algorithm.steps import Directions, Step
@@ -67,7 +67,9 @@ class InfeasibleChoice(Generic[Direction]):
         self.admissible = Admissible(neighbourhood.norm, radius, number(least_ratio(frame.bits)), self.one)
         parts, weights = [number(Fraction(k, PARTS)) for k in range(PARTS + 1)], list(map(number, WEIGHTS))
         self.trials = [(parts[primal], parts[dual], self.one) for primal, dual in LENGTH_PAIRS]
-        self.weighted = [(primal, dual, weight) for primal, dual, _ in self.trials for weight in weights]
+        lengths = [trial[:2] for trial in self.trials]
+        lengths[1:1] = [(alpha, alpha) for alpha in map(number, NEARLY_WHOLE)]
+        self.weighted = [(primal, dual, weight) for primal, dual in lengths for weight in weights]
         self.damped = [(alpha, alpha, parts[0]) for alpha in map(number, DAMPED_LENGTHS)]
         self.aims = [(number(longer), number(lower)) for longer, lower in AIMS]
         self.rounds = affordable_rounds(frame.solves_per_factorisation)

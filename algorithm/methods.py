@@ -10,6 +10,11 @@ from deferlp.model.errors import InputError
 LONGEST_STEP = Fraction(6, 5)
 MOST_CORRECTORS = 8
 
+OUTSIDE_FROM, WIDEST, MOST_FREE = 10_000, 3, Fraction(1, 20)
+"""The default begins outside the embedding from this many rows and columns in the standard form, with at most
+so many columns to a row, and so large a share of them free. Such models couple many stages, and their primal
+and dual steps are blocked at very different lengths. On others, two lengths gain nothing in the mean."""
+
 
 class StepFamily(StrEnum):
     """The step as a polynomial in σ = μ̂/μ, where δ(σ) is Newton's step towards μ̂."""
@@ -75,12 +80,16 @@ class InfeasibleMethod(Method):
     """Starts outside the embedding. If it diverges there, the default method takes over."""
 
 
+class AdaptiveMethod(Method):
+    """Begins as `infeasible` on the problems where that tends to be quicker."""
+
+
 class PotentialMethod(Method):
     """A potential chooses σ and α, in place of the heuristic."""
 
 
 METHODS = {
-    "corrected": Method("priced", Neighbourhood.n_inf_minus("1/20"), alpha=None, correctors=None),
+    "corrected": AdaptiveMethod("priced", Neighbourhood.n_inf_minus("1/20"), alpha=None, correctors=None),
     "n2a": Method("second_order", Neighbourhood.n2("3/4")),
     "n2b": Method("second_order", Neighbourhood.n2("3/4"), alpha=None),
     "sn": Method("second_order", Neighbourhood.n_inf_minus("1/5")),
@@ -91,6 +100,12 @@ METHODS = {
     "potential": PotentialMethod("linear_corrector", None, alpha=None),
 }
 DEFAULT_METHOD = "corrected"
+
+
+def begins_outside(method: Method, rows: int, columns: int, free_columns: int) -> bool:
+    if not isinstance(method, AdaptiveMethod):
+        return isinstance(method, InfeasibleMethod)
+    return rows + columns >= OUTSIDE_FROM and columns <= WIDEST * rows and free_columns <= MOST_FREE * columns
 
 
 def in_the_embedding(method: Method) -> Method:

@@ -1,7 +1,7 @@
 """One run of the interior-point method, and the other ways to set it up when a run ends in trouble."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -11,11 +11,12 @@ from deferlp.algorithm.loop import conclude
 from deferlp.algorithm.methods import (
     DEFAULT_METHOD,
     METHODS,
-    InfeasibleMethod,
     Method,
     PotentialMethod,
+    begins_outside,
     in_the_embedding,
 )
+from deferlp.algorithm.protocol import Breakdown
 from deferlp.algorithm.records import Listener
 from deferlp.algorithm.stopping import STOPPAGES, Limits, status_after
 from deferlp.fast.interior.embedding import Embedding
@@ -53,7 +54,6 @@ class Setup(NamedTuple):
     presolve: bool = True
     scaling_passes: int = 4
     far_bounds: bool = True
-    embedded: bool = True
 
 
 SETUPS = (
@@ -61,7 +61,7 @@ SETUPS = (
     Setup("interior point without presolve", presolve=False, far_bounds=False),
     Setup("interior point without scaling", scaling_passes=0),
 )
-OUTSIDE = Setup("infeasible interior point", embedded=False)
+OUTSIDE = "infeasible interior point"
 
 
 NEARLY_THERE = 1e-2
@@ -119,65 +119,86 @@ def embed(
     return kind(form, system, Evidence(Judge(problem, options.tolerance), prepared, unit))
 
 
-def frame_of(
-    problem: Problem, options: Options, unit: float, deadline: float, setup: Setup, team: Team
-) -> Embedding | Infeasible:
-    embedding = embed(problem, options, unit, deadline, setup, team)
-    frame = embedding if setup.embedded else Infeasible(embedding)
-    return options.wrap(frame) if options.wrap else frame
-
-
 def conclusive(judge: Judge, options: Options, unit: float, limits: Limits, done: int) -> Outcome:
     """Try each setup until one ends without trouble. Without a verdict, the best point of all is kept."""
     tried: list[Outcome] = []
-    setups = (OUTSIDE, *SETUPS) if isinstance(options.method, InfeasibleMethod) else SETUPS
-    for setup in setups:
+    for setup in SETUPS:
         with Team(options.threads or cores()) as team:
-            outcome = attempt(judge, options, unit, limits, setup, team, done)
-        done = outcome.iterations
-        tried.append(outcome)
-        is_nearly_there = setup.embedded and outcome.point.error <= NEARLY_THERE
-        if outcome.status is not Status.NUMERICAL_TROUBLE or is_nearly_there:
+            tried += Attempt(judge, options, limits, setup, team).outcomes(unit, done)
+        outcome, done = tried[-1], tried[-1].iterations
+        if outcome.status is not Status.NUMERICAL_TROUBLE or outcome.point.error <= NEARLY_THERE:
             break
     best = outcome if outcome.status.is_verdict else min(tried, key=lambda each: each.point.error)
     return outcome._replace(
         point=best.point,
         is_ill_conditioned=any(each.is_ill_conditioned for each in tried),
-        stages=tuple(setup.name for setup in setups[: len(tried)]),
+        stages=tuple(stage for each in tried for stage in each.stages),
     )
 
 
-def attempt(
-    judge: Judge, options: Options, unit: float, limits: Limits, setup: Setup, team: Team, done: int
-) -> Outcome:
-    problem = judge.problem
+class Attempt(NamedTuple):
+    """One setup's runs."""
 
-    def without_objective() -> Embedding | Infeasible:
-        return frame_of(problem.without_objective(), options, 1, limits.deadline, setup, team)
+    judge: Judge
+    options: Options
+    limits: Limits
+    setup: Setup
+    team: Team
 
-    try:
-        first = frame_of(problem, options, unit, limits.deadline, setup, team)
-    except STOPPAGES as stoppage:
-        return Outcome(status_after(stoppage), judge.origin(), done)
-    method = in_the_embedding(options.method) if setup.embedded else options.method
-    status, done, frame, improving = conclude(
-        first, without_objective, method, limits, options.listener, done
-    )
-    point, ray = frame.evidence.best_point(), None
-    doubt = point.doubt
-    if frame is not first:
-        point = judge.point(point.x, point.row_duals)
-    if status is Status.INFEASIBLE:
-        ray, _, doubt = frame.evidence.infeasibility(frame.evidence.best.y)
-    if improving:
-        ray, _, ray_doubt = improving.evidence.unboundedness(improving.evidence.best.x)
-        doubt = max(doubt, ray_doubt)
-    return Outcome(
-        status,
-        point,
-        done,
-        ray,
-        in_doubt=not doubt <= 1,
-        is_ill_conditioned=first.is_ill_conditioned,
-        presolved=first.evidence.prepared.presolved if options.presolve and setup.presolve else None,
-    )
+    def outcomes(self, unit: float, done: int) -> Iterator[Outcome]:
+        """Of the run outside the embedding, if there is one, and unless that is enough, of the run inside."""
+        judge, method = self.judge, self.options.method
+        frame: Embedding | Infeasible | None
+        try:
+            frame = self.embed(judge.problem, unit)
+            if self.setup is SETUPS[0] and begins_outside(method, *frame.shape):
+                form, system, prepared = frame.form, frame.system, frame.evidence.prepared
+                try:
+                    frame = Infeasible(frame)
+                    outcome = self.run(frame, METHODS["infeasible"], OUTSIDE, done)
+                except Breakdown:
+                    outcome = Outcome(Status.NUMERICAL_TROUBLE, judge.origin(), done, stages=(OUTSIDE,))
+                yield outcome
+                if outcome.status is not Status.NUMERICAL_TROUBLE:
+                    return
+                done, frame = outcome.iterations, None
+                system.begin()
+                frame = Embedding(form, system, Evidence(judge, prepared, unit))
+        except STOPPAGES as stoppage:
+            yield Outcome(status_after(stoppage), judge.origin(), done, stages=(self.setup.name,))
+        else:
+            yield self.run(frame, in_the_embedding(method), self.setup.name, done)
+
+    def embed(self, problem: Problem, unit: float) -> Embedding:
+        return embed(problem, self.options, unit, self.limits.deadline, self.setup, self.team)
+
+    def run(self, first: Embedding | Infeasible, method: Method, stage: str, done: int) -> Outcome:
+        judge, options = self.judge, self.options
+        wrap = options.wrap or (lambda frame: frame)
+        first = wrap(first)
+
+        def without_objective() -> Any:
+            return wrap(self.embed(judge.problem.without_objective(), 1))
+
+        status, done, frame, improving = conclude(
+            first, without_objective, method, self.limits, options.listener, done
+        )
+        point, ray = frame.evidence.best_point(), None
+        doubt = point.doubt
+        if frame is not first:
+            point = judge.point(point.x, point.row_duals)
+        if status is Status.INFEASIBLE:
+            ray, _, doubt = frame.evidence.infeasibility(frame.evidence.best.y)
+        if improving:
+            ray, _, ray_doubt = improving.evidence.unboundedness(improving.evidence.best.x)
+            doubt = max(doubt, ray_doubt)
+        return Outcome(
+            status,
+            point,
+            done,
+            ray,
+            in_doubt=not doubt <= 1,
+            is_ill_conditioned=first.is_ill_conditioned,
+            stages=(stage,),
+            presolved=first.evidence.prepared.presolved if options.presolve and self.setup.presolve else None,
+        )

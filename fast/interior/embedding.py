@@ -105,6 +105,12 @@ class Embedding:
             self.follow_flat_ray()
         self.update()
 
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        """The numbers of rows, of columns and of free columns."""
+        matrix = self.form.matrix
+        return matrix.height, matrix.width, matrix.width - len(self.form.lower)
+
     def parts(self, row: int) -> tuple[Floats, Floats, Floats, Floats]:
         """Views of (p, τ), (q, κ), x and y in the point or in a direction."""
         vector, count, width = self.store.vectors[row], self.pairs, self.form.matrix.width

@@ -55,9 +55,13 @@ class NewtonSystem:
         self.factor = Factor(analysis, reduction.indptr, reduction.take_indices(), signs, team)
         wide = np.empty((self.factor.room, 4))
         self.reduced = {1: wide.reshape(4, self.factor.room, 1)[0], 3: wide}
-        self.regularisation = Regularisation(has_kept_columns=len(kept) > 0)
         self.first_error = 0.0
         """The weighted error that the last checked solve had before refinement."""
+        self.begin()
+
+    def begin(self) -> None:
+        """Forget what an earlier run has taught."""
+        self.regularisation = Regularisation(has_kept_columns=self.size > self.height)
 
     def factorise(self, diagonal: Floats, softness: Floats) -> None:
         self.factorise_with(diagonal, softness, *self.regularisation.stiffness(diagonal))

@@ -16,7 +16,7 @@ from deferlp.fast.team cimport MOST_PIECES, Team, pieces_for, share_of
 
 import numpy as np
 
-cdef extern from "machine.h":
+cdef extern from "machine.h" nogil:
     """
     KERNEL static void deferlp_add(void *, int, int), deferlp_move(void *, int, int);
     KERNEL static void deferlp_update(void *, int, int), deferlp_weigh(void *, int, int);
@@ -24,6 +24,13 @@ cdef extern from "machine.h":
     KERNEL static void deferlp_recover(void *, int, int);
     KERNEL static void deferlp_gram(void *, int, int), deferlp_scan(void *, int, int);
     """
+    ctypedef struct quad:
+        pass
+    quad spread(double)
+    quad load(const double *)
+    quad plus(quad, quad)
+    quad times(quad, quad)
+    double lane(quad, int)
 
 cpdef enum:
     POINT, AFFINE, CENTRING, CORRECTION, ROWS

@@ -79,12 +79,26 @@ cdef inline double sum_of(const double* values, Py_ssize_t count) noexcept nogil
     return (total[0] + total[1]) + (total[2] + total[3])
 
 
+cdef inline double dot(const double* left, const double* right, Py_ssize_t count) noexcept nogil:
+    cdef quad low = spread(0), high = low
+    cdef Py_ssize_t k = 0
+    while k + 8 <= count:
+        low = plus(low, times(load(left + k), load(right + k)))
+        high = plus(high, times(load(left + k + 4), load(right + k + 4)))
+        k += 8
+    low = plus(low, high)
+    cdef double total = (lane(low, 0) + lane(low, 1)) + (lane(low, 2) + lane(low, 3))
+    while k < count:
+        total += left[k] * right[k]
+        k += 1
+    return total
+
+
 cdef void gram_piece "deferlp_gram"(void* shared, int piece, int thread) noexcept nogil:
     """The product of each row's p with each row's q."""
     cdef Gram* task = <Gram*> shared
     cdef Layout at = task.step.at
-    cdef double products[CHUNK]
-    cdef Py_ssize_t first = share_of(at.pairs, piece, task.step.pieces), count, k
+    cdef Py_ssize_t first = share_of(at.pairs, piece, task.step.pieces), count
     cdef Py_ssize_t end = share_of(at.pairs, piece + 1, task.step.pieces)
     cdef int i, j
     for i in range(ROWS):
@@ -94,9 +108,7 @@ cdef void gram_piece "deferlp_gram"(void* shared, int piece, int thread) noexcep
         count = min(<Py_ssize_t> CHUNK, end - first)
         for i in range(task.rows):
             for j in range(task.rows):
-                for k in range(count):
-                    products[k] = at.row[i][first + k] * at.row[j][at.dual + first + k]
-                task.partial[piece][i][j] += sum_of(products, count)
+                task.partial[piece][i][j] += dot(at.row[i] + first, at.row[j] + at.dual + first, count)
         first += count
 
 
