@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from deferlp._adapters.cvxpy_solver import CvxpySolver as CvxpySolver
     from deferlp._adapters.linprog import linprog
     from deferlp._adapters.pulp_solver import PulpSolver as PulpSolver
+    from deferlp._explain import find_conflict, ranges
+    from deferlp._workspace import Workspace
     from deferlp.certificate.checker import ProofError, verify
     from deferlp.certificate.conflict import describe_conflict
     from deferlp.certificate.proof import Proof
@@ -33,9 +35,12 @@ __all__ = [
     "Result",
     "Status",
     "StepRecord",
+    "Workspace",
     "certify",
     "describe_conflict",
+    "find_conflict",
     "linprog",
+    "ranges",
     "read",
     "solve",
     "verify",
