@@ -90,11 +90,13 @@ def as_entries(value: Any, argument: str, width: int) -> Entries:
     """The entries of a sparse, dense or nested-list matrix with `width` columns. None has no rows."""
     if isinstance(value, Entries):
         return value
+    if value is None:
+        return Entries((0, width), np.zeros(0, np.intp), np.zeros(0, np.intp), Numbers(np.zeros(0)))
     if hasattr(value, "tocoo") and value.ndim == 2:
         listed = value.tocoo()
         shape, rows, columns, data = listed.shape, listed.row, listed.col, listed.data
     else:
-        dense = as_array([] if value is None else value, argument)
+        dense = as_array(value, argument)
         if dense.shape == (0,):
             dense = dense.reshape(0, width)
         if dense.ndim != 2:
@@ -121,13 +123,14 @@ def compress(entries: Entries) -> "tuple[csc_array[np.float64], Numbers]":
     if max(height, width, len(entries.values)) > MAX_SIZE:
         raise InputError(f"the matrix has more than {MAX_SIZE:,} rows, columns or entries")
     places = entries.columns.astype(np.int64) * height + entries.rows
-    order = np.argsort(places, kind="stable")
+    order = places.argsort(kind="stable")
     values = _add_repeats(places[order], entries.values.take(order))
     # An entry too small for float64 keeps its place, so that both views of the matrix have one pattern.
     for index in values.underflows():
         values.floats[index] = math.ulp(0) if values[index] > 0 else -math.ulp(0)
-    kept = np.flatnonzero(values.floats)
-    order, values = order[kept], values.take(kept)
+    if np.count_nonzero(values.floats) < len(order):
+        kept = np.flatnonzero(values.floats)
+        order, values = order[kept], values.take(kept)
     starts = np.zeros(width + 1, dtype=np.int32)
     np.cumsum(np.bincount(entries.columns[order], minlength=width), out=starts[1:])
     matrix = csc_array((values.floats, entries.rows[order].astype(np.int32), starts), shape=entries.shape)
@@ -136,7 +139,7 @@ def compress(entries: Entries) -> "tuple[csc_array[np.float64], Numbers]":
 
 
 def refuse_where(faults: NDArray[np.bool_], place: Callable[[int], str], cause: str) -> None:
-    if faults.any():
+    if np.count_nonzero(faults):
         raise InputError(f"{place(int(faults.argmax()))} {cause}")
 
 

@@ -183,6 +183,8 @@ class Numbers:
         return self.placed(np.array(list(changes), dtype=np.intp), Numbers.from_list(list(changes.values())))
 
     def followed_by(self, others: "Numbers") -> "Numbers":
+        if all(part is None for part in (self.originals, self.digits, others.originals, others.digits)):
+            return Numbers(np.concatenate([self.floats, others.floats]))
         positions = np.arange(len(self) + len(others))
         both = Numbers(np.zeros(len(positions))).placed(positions[: len(self)], self)
         return both.placed(positions[len(self) :], others)

@@ -3,6 +3,7 @@
 import sys
 import warnings
 from collections.abc import Callable, Mapping
+from types import NoneType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,14 +16,19 @@ from deferlp.algorithm.methods import DEFAULT_METHOD, Method
 from deferlp.algorithm.records import StepRecord
 from deferlp.model.arrays import Entries, as_array, as_entries, as_numbers, as_vector
 from deferlp.model.errors import InputError, check_callback
-from deferlp.model.lp import Model
+from deferlp.model.lp import Model, spellings_of
 from deferlp.model.numbers import Numbers
-from deferlp.model.result import Status
+from deferlp.model.result import BasisStatus, Residuals, Result, Status
 
 if TYPE_CHECKING:
     from deferlp.certificate.checker import Distance
 
 _SCIPY_METHODS = ("highs", "highs-ds", "highs-ipm", "interior-point", "revised simplex", "simplex")
+_MAY_PIVOT = ("highs", "highs-ds", "revised simplex", "simplex")
+_TINY = 300
+"""Rows and columns. Up to here, pivoting from the slack basis costs less than the interior point does."""
+_USUAL_PAIRS = ((int, NoneType), (NoneType, NoneType))
+"""The types of the bounds (0, None) and (None, None), which need no reading."""
 _TOLERANCES = (
     "tol",
     "primal_feasibility_tolerance",
@@ -62,7 +68,8 @@ def linprog(
 ) -> Any:
     """Minimise c·x with A_ub·x ≤ b_ub, A_eq·x = b_eq and x within `bounds`, as `scipy.optimize.linprog` does.
 
-    Each of SciPy's names for `method` means deferlp's default method, and deferlp's own names work too.
+    Each of SciPy's names for `method` means deferlp's default method, or for a tiny problem its
+    simplex method. deferlp's own names work too.
     `options` takes `maxiter`, `time_limit`, `presolve`, `disp`, the tolerances, `threads` and `vertex`.
 
     With `exact=True` the verdict is proved. The `OptimizeResult` then also has `exact_fun` and `exact_x` as
@@ -77,8 +84,36 @@ def linprog(
     given = {name: value for name, value in (options or {}).items() if value is not None}
     verbose, settings = bool(given.pop("disp", False)), _settings(given, method, callback)
     proving = exact or within is not None
+    if isinstance(method, str) and method.lower() in _MAY_PIVOT and not verbose and _is_tiny(model, settings):
+        settings["start"] = _slack_basis(model)
     found = answer(model, {"vertex": not proving} | settings, exact=exact, within=within, verbose=verbose)
     return _Fields(_fields(found, inequalities) | (_exact_fields(found) if proving else {}))
+
+
+def _is_tiny(model: Model, settings: dict[str, Any]) -> bool:
+    """A caller who limits or watches the iterations, or wants no vertex, means the interior point's."""
+    is_plain = settings.keys().isdisjoint(("callback", "max_iterations", "start")) and settings.get(
+        "vertex", True
+    )
+    return bool(is_plain) and sum(model.shape) <= _TINY
+
+
+def _slack_basis(model: Model) -> Result:
+    height, width = model.shape
+    x = np.minimum(np.maximum(0, model.col_lower), model.col_upper)
+    return Result(
+        status=Status.ITERATION_LIMIT,
+        objective=0.0,
+        x=x,
+        row_duals=np.zeros(height),
+        reduced_costs=model.c,
+        residuals=Residuals(np.inf, np.inf, np.inf),
+        iterations=0,
+        seconds=0.0,
+        row_basis=(BasisStatus.BASIC,) * height,
+        col_basis=(BasisStatus.ZERO,) * width,
+        **spellings_of(model),
+    )
 
 
 def _settings(
@@ -122,7 +157,7 @@ def _model(c: Any, A_ub: Any, b_ub: Any, A_eq: Any, b_eq: Any, bounds: Any) -> t
     limits = as_vector(_flat(b_ub, "b_ub"), "b_ub", inequalities)
     targets = as_vector(_flat(b_eq, "b_eq"), "b_eq", equations)
     for argument, is_wrong in (("b_ub", limits.floats == -np.inf), ("b_eq", np.isinf(targets.floats))):
-        if is_wrong.any():
+        if np.count_nonzero(is_wrong):
             raise InputError(f"{argument}[{is_wrong.argmax()}] is infinite")
     matrix = Entries(
         (inequalities + equations, width),
@@ -143,25 +178,33 @@ def _model(c: Any, A_ub: Any, b_ub: Any, A_eq: Any, b_eq: Any, bounds: Any) -> t
 
 def _flat(value: Any, argument: str) -> NDArray[Any]:
     """SciPy takes a scalar, a row or a column as a vector."""
-    return np.atleast_1d(as_array([] if value is None else value, argument).squeeze())
+    return np.zeros(0) if value is None else np.atleast_1d(as_array(value, argument).squeeze())
 
 
 def _column_bounds(bounds: Any, width: int) -> tuple[Numbers, Numbers]:
     """From one pair for all columns or a pair for each, where None and NaN are no bound."""
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
         bounds = np.column_stack([bounds.lb, bounds.ub])
+    if type(bounds) is tuple and tuple(map(type, bounds)) in _USUAL_PAIRS and not bounds[0]:
+        return Numbers(np.full(width, 0.0 if bounds[0] == 0 else -np.inf)), Numbers(np.full(width, np.inf))
     pairs = as_array([] if bounds is None else bounds, "bounds")
     if pairs.size == 0:
         pairs = np.array([0, np.inf])
     if pairs.shape not in ((width, 2), (2,), (1, 2), (2, 1)):
         raise InputError(f"bounds must be one (min, max) pair or {width} of them, not of shape {pairs.shape}")
-    pairs = np.broadcast_to(pairs.reshape(-1, 2), (width, 2))
+    pairs = pairs.reshape(-1, 2)
     lower = as_numbers(pairs[:, 0], "bounds[{}][0]".format, -np.inf)
     upper = as_numbers(pairs[:, 1], "bounds[{}][1]".format, np.inf)
     lower.floats[np.isnan(lower.floats)], upper.floats[np.isnan(upper.floats)] = -np.inf, np.inf
     # To SciPy a lower bound of +inf is infeasible, not an error, so it becomes a pair of crossed bounds.
     hopeless = np.flatnonzero((lower.floats == np.inf) | (upper.floats == -np.inf)).tolist()
-    return lower.replaced(dict.fromkeys(hopeless, 1.0)), upper.replaced(dict.fromkeys(hopeless, 0.0))
+    if hopeless:
+        lower, upper = (
+            lower.replaced(dict.fromkeys(hopeless, 1.0)),
+            upper.replaced(dict.fromkeys(hopeless, 0.0)),
+        )
+    each = np.arange(width) % len(pairs)
+    return lower.take(each), upper.take(each)
 
 
 def _fields(found: Answer, inequalities: int) -> dict[str, Any]:

@@ -35,8 +35,8 @@ class Units(NamedTuple):
 def own_units(problem: Problem) -> Units:
     problem, columns, rows, _ = without_small_lines(problem)
     bounds, sizes = problem.bound_sizes, problem.cost_sizes
-    amounts = magnifier(bounds[bounds < FAR_BOUND], max(bounds.max(initial=0), abs(problem.offset)))
-    costs = magnifier(sizes, max(sizes.max(initial=0), abs(problem.offset)))
+    amounts = magnifier(bounds[bounds < FAR_BOUND], bounds, problem.offset)
+    costs = magnifier(sizes, sizes, problem.offset)
     if amounts != 1 or costs != 1:
         sides = problem.row_lower, problem.row_upper, problem.col_lower, problem.col_upper
         row_lower, row_upper, col_lower, col_upper = (side * amounts for side in sides)
@@ -48,7 +48,7 @@ def own_units(problem: Problem) -> Units:
 def without_small_lines(problem: Problem) -> Units:
     a = problem.matrix
     height, width = a.shape
-    if np.abs(a.data).min(initial=1) >= SMALL:
+    if not np.count_nonzero(np.abs(a.data) < SMALL):
         return Units(problem)
     of_rows, of_columns = problem.columns.multiply(np.ones(width), np.ones(height))
     if not is_small(np.concatenate([of_rows[:, 1], of_columns[:, 1]])).any():
@@ -80,7 +80,9 @@ def magnifiers(sizes: Floats, largest: Floats) -> Floats:
     return np.where(is_small(sizes) & is_small(wanted), np.ldexp(1.0, 1 - np.frexp(wanted)[1]), 1.0)
 
 
-def magnifier(sizes: Floats, largest: float) -> float:
+def magnifier(sizes: Floats, magnified: Floats, offset: float) -> float:
+    """What brings the sizes near 1 if nearly all are small, as far as the rest that is magnified allows."""
     if np.count_nonzero(sizes >= SMALL) >= OUTLIERS * len(sizes):
         return 1.0
+    largest = magnified.max(initial=abs(offset))
     return float(magnifiers(sizes[sizes < SMALL].max(keepdims=True), np.array([largest]))[0])

@@ -107,7 +107,8 @@ def test_limits_and_options_are_passed_on(capsys):
     assert "iteration_limit" in capsys.readouterr().out
     assert deferlp.linprog(**SMALL, options={"time_limit": 0}).message == "Time limit reached."
     assert (
-        deferlp.linprog(**SMALL, options={"ipm_optimality_tolerance": 0.1}).nit < deferlp.linprog(**SMALL).nit
+        deferlp.linprog(**SMALL, method="highs-ipm", options={"ipm_optimality_tolerance": 0.1}).nit
+        < deferlp.linprog(**SMALL, method="highs-ipm").nit
     )
     with pytest.warns(optimize.OptimizeWarning, match="colour"):
         deferlp.linprog(**SMALL, options={"colour": "red"})

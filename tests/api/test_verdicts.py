@@ -9,6 +9,7 @@ import scipy.optimize
 
 import deferlp
 from deferlp import Model
+from deferlp._adapters.linprog import _slack_basis
 from deferlp.fast import solver
 from support import awkward
 from support.verdicts import INF, assert_backed, planted
@@ -28,8 +29,8 @@ def dates_fit():
 def test_the_verdict_and_the_optimum_are_the_proved_ones(kind, seed):
     model = kind(np.random.default_rng(seed))
     proof = deferlp.certify(model)
-    for vertex in (False, True):
-        result = deferlp.solve(model, vertex=vertex)
+    for vertex, start in (False, None), (True, None), (True, _slack_basis(model)):
+        result = deferlp.solve(model, vertex=vertex, start=start)
         assert result.status == proof.status
         if proof.status == "optimal":
             margin = 0 if proof.objective else 1e-9 * np.abs(model.c[model.c != 0]).min(initial=1)
