@@ -15,7 +15,8 @@ import deferlp
 from deferlp import Method, Neighbourhood, StepRecord
 
 VARIANTS = {"mehrotra": "PCx-r", "sn": "PCx-SN", "n2a": "PCx-N2a", "n2b": "PCx-N2b"}
-# Iterations of those four, in F. R. Villas Bôas, "Escolha adiada do parâmetro de penalização e do tamanho
+BEYOND = ("infeasible", "potential", "corrected")
+# Iterations of the PCx variants, in F. R. Villas Bôas, "Escolha adiada do parâmetro de penalização e do tamanho
 # de passo em algoritmos de pontos interiores", doctoral thesis, Unicamp, 2000, chapter 8.
 PUBLISHED = {
     "25fv47": (30, 24, 44, 44),
@@ -59,7 +60,8 @@ def iteration_table(models: dict[str, deferlp.Model]) -> str:
     for place, (method, theirs) in enumerate(VARIANTS.items()):
         columns[f"`{method}`"] = [len(records) for records in steps(models, method).values()]
         columns[theirs] = [counts[place] for counts in PUBLISHED.values()]
-    columns["`corrected`"] = [len(records) for records in steps(models, "corrected").values()]
+    for method in BEYOND:
+        columns[f"`{method}`"] = [len(records) for records in steps(models, method).values()]
     rows = [*zip(models, *columns.values(), strict=True), ("Total", *map(sum, columns.values()))]
     return markdown_table(["Problem", *columns], rows)
 

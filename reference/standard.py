@@ -1,4 +1,4 @@
-"""The form that both frames iterate on, and the way from a user's model to it and back."""
+"""The form that the frames iterate on, and the way from a user's model to it and back."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
