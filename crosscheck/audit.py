@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from deferlp.algorithm.protocol import Admissible, Choice, Polynomial, Trial, mean_ratio
+from deferlp.algorithm.protocol import Admissible, Lengths, Polynomial
 from deferlp.crosscheck.blockers import Blockers
 from deferlp.crosscheck.equations import Equations
 from deferlp.crosscheck.findings import FLOOR, ROUNDING, SAFETY, Check, Log
 from deferlp.crosscheck.paths import LARGE, Solves
-from deferlp.fast.interior import POINT, Embedding
+from deferlp.fast.interior import POINT
 from deferlp.fast.problem import Floats
 
 OF_THE_GAP, LOOSEST, LOOSEST_WHEN_LARGE, TIGHTEST = 1e-2, 1e-11, 1e-6, 1e-15
@@ -50,13 +50,13 @@ def weighted(terms: Sequence[tuple[float, Seen]]) -> Seen:
 
 
 class Audit:
-    def __init__(self, fast: Embedding, log: Log, solves: Solves) -> None:
+    def __init__(self, fast: Any, log: Log, solves: Solves) -> None:
         self.fast, self.log, self.solves = fast, log, solves
-        self.equations, count = Equations(fast.form), fast.pairs
-        self.p, self.q = slice(count), slice(count, 2 * count)
+        self.equations = Equations(fast.form)
+        self.tau = self.equations.pairs - 1
+        self.p, self.q = slice(fast.pairs), slice(self.tau + 1, self.tau + 1 + fast.pairs)
         self.loosest = LOOSEST_WHEN_LARGE if self.equations.ends[1] >= LARGE else LOOSEST
         self.seen: dict[int, Seen] = {}
-        self.gap_tolerance = FLOOR
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self.fast, name)
@@ -64,7 +64,7 @@ class Audit:
     def newton_step(self) -> Polynomial[int]:
         self.point = point = self._read(POINT)
         self.residuals, products = self.equations @ point, point[self.p] * point[self.q]
-        tau, self.gap = point[self.p][-1], products.sum()
+        tau, self.gap = point[self.tau], products.sum()
         self.terms = self.residuals.terms + tau * self.equations.units
         objective = self.equations.data.c @ self.fast.parts(POINT)[2] / tau + self.fast.form.offset
         relative_gap = self.gap / tau**2 / (1 + abs(objective))
@@ -80,7 +80,7 @@ class Audit:
         return self._audited(Check.PRODUCT, self.fast.product_corrector(step), [(0, *h) for h in sides])
 
     def centrality_corrector(
-        self, step: Polynomial[int], alpha: float, sigma: float, low: float, high: float
+        self, step: Polynomial[int], alpha: Any, sigma: float, low: float, high: float
     ) -> int:
         move = self._at(step, alpha, sigma)
         aim, sizes = self.point + move.vector, np.abs(self.point) + move.sizes
@@ -101,11 +101,8 @@ class Audit:
 
     def search(
         self,
-        main: Polynomial[int],
-        correction: Polynomial[int],
-        trials: Sequence[Trial],
-        admissible: Admissible,
-    ) -> Choice | None:
+        main: Polynomial[int], correction: Polynomial[int], trials: Sequence[Any], admissible: Admissible
+    ) -> Any:
         choice = self.fast.search(main, correction, trials, admissible)
         point, of_main, of_correction = (
             [np.array(self.fast.parts(row)[:2]) for row in rows] for rows in ((POINT,), main, correction)
@@ -115,31 +112,36 @@ class Audit:
             self.log.compare(Check.CHOICE, error, tolerance, note)
         return choice
 
-    def move(self, step: Polynomial[int], alpha: float, sigma: float) -> None:
+    def move(self, step: Polynomial[int], alpha: Any, sigma: float) -> None:
         move = self._at(step, alpha, sigma)
         self.fast.move(step, alpha, sigma)
         errors = np.abs(self._read(POINT) - (self.point + move.vector))
         self.log.compare(Check.NEXT_POINT, _shares(errors, np.abs(self.point) + move.sizes).max(), FLOOR)
-        # The gap departs from Theorem 1 by this much: put the move plus η times the point into `Equations`.
+        self.last_move = move
+
+    @property
+    def gap_tolerance(self) -> float:
+        """By how much the last move's misses part the gap from Theorem 1's, as a share of the old gap.
+
+        To see it, put the move plus η times the point into the identity of `Equations`.
+        """
+        move = self.last_move
         multipliers = self.equations.multipliers(move.vector + move.eta * self.point)
         drift = (1 - move.eta) * move.excess - multipliers @ move.misses
         sizes = np.abs(self.point) + move.sizes
         rounding = SAFETY * ROUNDING * (sizes[self.p] @ sizes[self.q])
-        self.gap_tolerance = FLOOR * mean_ratio(alpha, sigma) + float(abs(drift) + rounding) / self.gap
+        return float(FLOOR * (1 - move.eta) + (abs(drift) + rounding) / self.gap)
 
     def _read(self, row: int) -> Floats:
         return np.concatenate(self.fast.parts(row))
 
-    def _at(self, step: Polynomial[int], alpha: float, sigma: float) -> Seen:
+    def _at(self, step: Polynomial[int], alpha: Any, sigma: float) -> Seen:
         return weighted([(alpha * sigma**power, self.seen[row]) for power, row in enumerate(step)])
 
     def _audited(self, check: Check, rows: Polynomial[int], sides: Sequence[Any]) -> Polynomial[int]:
         """Each side is η, h, and the size of the terms that h was made of."""
-        reached = self.solves.take()
-        if check is Check.NEWTON:
-            # One of these solves is the direction that moves τ, which is a part of every corrector too.
-            self.fell_short = reached is False
-        for power, (row, (eta, h, of_h)) in enumerate(zip(rows, sides, strict=True)):
+        declarations = self._declarations(check, len(rows))
+        for power, (row, (eta, h, of_h), reached) in enumerate(zip(rows, sides, declarations, strict=True)):
             vector, where = self._read(row), f"in the coefficient of {('1', 'σ', 'σ²')[power]}"
             p, q = self.point[self.p], self.point[self.q]
             of_p, of_q = q * vector[self.p], p * vector[self.q]
@@ -156,10 +158,20 @@ class Audit:
             limits = self._limits(vector, misses, terms, of_pairs / p, is_checked=reached is not None)
             line = int(_shares(np.abs(misses), limits).argmax())
             error, limit = _shares(np.array([abs(misses[line]), limits[line]]), terms[[line, line]])
-            excused = (self.fell_short or reached is False) and not error <= limit
+            excused = reached is False and not error <= limit
             note = f"{where}, {self.equations.name(line)} keeps this share of its terms"
             self.log.compare(check, error, math.inf if excused else limit or FLOOR, note)
         return rows
+
+    def _declarations(self, check: Check, count: int) -> list[bool | None]:
+        """For each direction: whether its solves say that they met their accuracy, or None if unchecked.
+
+        Newton's must be checked. One of them moves τ, and is a part of every corrector too.
+        """
+        reached = self.solves.take(1)[0]
+        if check is Check.NEWTON:
+            self.fell_short, reached = reached is False, True
+        return [False if self.fell_short else reached] * count
 
     def _limits(
         self, vector: Floats, misses: Floats, terms: Floats, of_q: Floats, is_checked: bool
@@ -167,13 +179,13 @@ class Audit:
         """What each linear equation may keep.
 
         A direction is one solve at fixed τ plus Δτ/τ times another, and each may leave the declared share.
-        Δτ comes from a form of the last equation that takes the others as met,
-        so that one inherits their misses, and the rounding of a sum over them all.
+        Δτ comes from a form of the last equation that takes the others as met, so that one inherits their
+        misses, and the rounding of a sum over them all.
         """
-        equations, tau = self.equations, self.point[self.p][-1]
-        solves = 1 + abs(vector[self.p][-1] / tau)
+        equations, tau = self.equations, self.point[self.tau]
+        solves = 1 + abs(vector[self.tau] / tau)
         rounded = terms.copy()
-        rounded[: equations.ends[0]] += np.bincount(equations.data.E.indices, of_q[:-1], equations.ends[0])
+        rounded[: equations.ends[0]] += np.bincount(equations.data.E.indices, of_q[: self.tau], equations.ends[0])
         rounding = solves * ROUNDING * (SAFETY + equations.lengths) * rounded
         declared = self.accuracy * self.terms if is_checked else max(self.loosest, UNCHECKED) * terms
         limits = rounding + solves * declared
@@ -182,6 +194,26 @@ class Audit:
         inherited = of_point @ np.abs(misses[:-1]) + (of_point + of_vector) @ summed
         limits[-1] = rounding[-1] + inherited / tau
         return np.asarray(limits)
+
+
+class OutsideAudit(Audit):
+    """Outside the embedding τ stays 1, the equation of κ is dropped, and each direction is one solve."""
+
+    def _read(self, row: int) -> Floats:
+        p, q, x, y = self.fast.parts(row)
+        return np.concatenate([p, [float(row == POINT)], q, [0.0], x, y])
+
+    def _at(self, step: Polynomial[int], alpha: Lengths, sigma: float) -> Seen:
+        move, (height, width) = super()._at(step, 1, sigma), self.equations.data.A.shape
+        lengths = np.repeat([*alpha, *alpha], [self.tau + 1, self.tau + 1, width, height])
+        return move._replace(vector=lengths * move.vector, sizes=lengths * move.sizes)
+
+    def _declarations(self, check: Check, count: int) -> list[bool | None]:
+        first, *rest = self.solves.take(count)
+        return [first is not False if check is Check.NEWTON else first, *rest]
+
+    def _limits(self, *arguments: Any, **keywords: Any) -> Floats:
+        return np.append(super()._limits(*arguments, **keywords)[:-1], math.inf)
 
 
 def _shares(errors: Floats, sizes: Floats) -> Floats:

@@ -2,12 +2,12 @@
 
 import shlex
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from random import Random
 from typing import NamedTuple
 
-from deferlp.algorithm.methods import DEFAULT_METHOD, METHODS, Method
+from deferlp.algorithm.methods import DEFAULT_METHOD, METHODS, InfeasibleMethod, Method
 from deferlp.algorithm.neighbourhoods import Neighbourhood
 from deferlp.crosscheck import branches
 from deferlp.crosscheck import families as general
@@ -22,7 +22,7 @@ from deferlp.reference.size import check_digits, check_size
 
 __all__ = ["FAMILIES", "VARIANTS", "Case", "cases", "generate", "is_default"]
 
-VARIANTS = {name: METHODS[name] for name in ("corrected", "n2a", "n2b", "sn", "mehrotra")} | {
+VARIANTS = METHODS | {
     "n2-quarter": Method("second_order", Neighbourhood.n2("1/4")),
     "first-order": Method("first_order", Neighbourhood.n_inf_minus("1/5"), alpha=None),
     "linear-ninf": Method("linear_corrector", Neighbourhood.n_inf("9/10")),
@@ -51,7 +51,7 @@ FAMILIES = {
     "dense-columns": Family(branches.dense_columns, (DEFAULT_METHOD, "n2b")),
     "dense-block": Family(branches.dense_block, (DEFAULT_METHOD, "linear-ninf")),
     "tall": Family(branches.tall, (DEFAULT_METHOD, "mehrotra")),
-    "large": Family(branches.large, (DEFAULT_METHOD, "sn"), presolve=True),
+    "large": Family(branches.large, (DEFAULT_METHOD, "sn", "infeasible", "potential"), presolve=True),
     "reducible": Family(branches.reducible, presolve=True),
     "reducible-infeasible": Family(branches.reducible_infeasible, presolve=True),
     "reducible-unbounded": Family(branches.reducible_unbounded, presolve=True),
@@ -126,7 +126,12 @@ def cases(
             )
             for method in methods or family.methods
         ]
-    return chosen
+    return [_audited_if_outside(case) for case in chosen]
+
+
+def _audited_if_outside(case: Case) -> Case:
+    """The reference repeats steps in the embedding alone."""
+    return replace(case, kind=Kind.AUDIT) if isinstance(VARIANTS[case.method], InfeasibleMethod) else case
 
 
 def is_default(chosen: Iterable[Case]) -> bool:

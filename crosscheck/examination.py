@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from deferlp.algorithm.methods import DEFAULT_METHOD
+from deferlp.algorithm.methods import DEFAULT_METHOD, in_the_embedding
 from deferlp.algorithm.protocol import Breakdown
 from deferlp.algorithm.records import StepRecord
 from deferlp.crosscheck import paths, preparation
 from deferlp.crosscheck.answers import ANSWER_TOLERANCE, answer_errors, known_errors
-from deferlp.crosscheck.audit import Audit
+from deferlp.crosscheck.audit import Audit, OutsideAudit
 from deferlp.crosscheck.cases import VARIANTS, Case
 from deferlp.crosscheck.findings import OF_STEPS, Check, Kind, Log
 from deferlp.crosscheck.lockstep import Lockstep
@@ -24,7 +24,7 @@ from deferlp.crosscheck.warm import check_warm_starts
 from deferlp.crosscheck.watcher import Watcher
 from deferlp.fast import solver
 from deferlp.fast.blas import single_threaded_blas
-from deferlp.fast.interior import Embedding
+from deferlp.fast.interior import Embedding, Infeasible
 from deferlp.fast.machine import cores
 from deferlp.fast.prepare import own_units
 from deferlp.fast.problem import Problem
@@ -80,7 +80,7 @@ class Examination:
         elif self.case.presolve:
             Reductions(units.problem, self.log).check()
 
-    def _watch(self, frame: Embedding) -> Any:
+    def _watch(self, frame: Any) -> Watcher:
         log = self.log
         log.paths.update(paths.of_frame(frame))
         preparation.check_form(frame.evidence.prepared.presolved.problem, frame.form, log)
@@ -89,9 +89,15 @@ class Examination:
         if min(errors.infeasibility, errors.unboundedness) <= self.usual.tolerance:
             log.paths.add("flat ray")
         solves = paths.Solves(frame, log.paths)
-        is_audit = self.case.kind is Kind.AUDIT
-        steps = Audit(frame, log, solves) if is_audit else Lockstep(frame, log, self.arithmetic)
-        self.watcher = Watcher(steps, self.method.neighbourhood, log)
+        steps: Audit | Lockstep
+        if is_outside := isinstance(frame, Infeasible):
+            log.paths.add("outside the embedding")
+            steps = OutsideAudit(frame, log, solves)
+        elif self.case.kind is Kind.AUDIT:
+            steps = Audit(frame, log, solves)
+        else:
+            steps = Lockstep(frame, log, self.arithmetic)
+        self.watcher = Watcher(steps, self.method if is_outside else in_the_embedding(self.method), log)
         return self.watcher
 
     def _hear(self, record: StepRecord) -> bool:

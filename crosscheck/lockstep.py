@@ -80,7 +80,7 @@ class Lockstep:
             self.log.compare(*found)
         return choice
 
-    def move(self, step: Polynomial[int], alpha: float, sigma: float) -> None:
+    def move(self, step: Polynomial[int], alpha: Any, sigma: float) -> None:
         self.fast.move(step, alpha, sigma)
         ours = rounded(directions.after(self.point, self._ours(step), alpha, sigma))
         self.log.compare(

@@ -41,6 +41,9 @@ PATHS = (
     "unchecked correctors",
     "centrality correctors",
     "safe step",
+    "outside the embedding",
+    "enlarged start",
+    "retry: interior point",
     "retry: interior point without presolve",
     "retry: interior point without scaling",
     "retry: crossover",
@@ -60,21 +63,21 @@ class Solves:
 
     def __init__(self, frame: Embedding, paths: set[str]) -> None:
         self.system, self.solve, self.paths = frame.system, frame.system.solve, paths
-        self.reached: bool | None = None
+        self.declared: list[bool | None] = []
         frame.system.solve = self  # type: ignore[method-assign]
 
     def __call__(self, *arguments: Any, **keywords: Any) -> bool:
-        self.reached = bool(self.solve(*arguments, **keywords))
+        self.declared.append(reached := bool(self.solve(*arguments, **keywords)))
         if self.system.first_error > 1:
-            self.paths.add("refinement" if self.reached else "refinement that fell short")
-        return self.reached
-
-    def take(self) -> bool | None:
-        """What the last solve declared, or None if it went unchecked."""
-        reached, self.reached = self.reached, None
-        if reached is None:
-            self.paths.add("unchecked correctors")
+            self.paths.add("refinement" if reached else "refinement that fell short")
         return reached
+
+    def take(self, count: int) -> list[bool | None]:
+        """What the last so many solves declared. Those that went unchecked come last, as None."""
+        declared, self.declared = self.declared, []
+        if len(declared) < count:
+            self.paths.add("unchecked correctors")
+        return declared + [None] * (count - len(declared))
 
 
 def of_frame(frame: Embedding) -> Iterator[str]:
@@ -114,6 +117,8 @@ def of_record(record: StepRecord) -> Iterator[str]:
         yield "safe step"
     if record.correctors:
         yield "centrality correctors"
+    if record.enlarged:
+        yield "enlarged start"
 
 
 def has_threads() -> bool:

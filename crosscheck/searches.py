@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from deferlp.algorithm.choice import slack
 from deferlp.algorithm.neighbourhoods import Norm
-from deferlp.algorithm.protocol import Admissible, Choice, Trial
+from deferlp.algorithm.protocol import Admissible, Choice, SplitChoice, Trial
 from deferlp.crosscheck.findings import CAP, FLOOR, Check
 from deferlp.reference import directions, proximity
 from deferlp.reference.arithmetic import Arithmetic
@@ -122,7 +122,8 @@ class SearchAudit:
         return Check.CHOICE, max(excess, 0) if lowest else abs(excess), FLOOR, note
 
 
-def named(choice: Choice | None) -> str:
+def named(choice: Choice | SplitChoice | None) -> str:
     if choice is None:
         return "nothing"
-    return f"α = {choice.alpha:.6g}, weight {choice.weight:.6g}, σ = {choice.sigma:.9g}"
+    *lengths, weight, sigma = choice
+    return f"α = {' and '.join(f'{alpha:.6g}' for alpha in lengths)}, weight {weight:.6g}, σ = {sigma:.9g}"

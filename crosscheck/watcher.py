@@ -5,11 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from deferlp.algorithm.neighbourhoods import Neighbourhood, Norm
-from deferlp.algorithm.protocol import Polynomial, mean_ratio
+from deferlp.algorithm.methods import Method, PotentialMethod
+from deferlp.algorithm.neighbourhoods import Norm
+from deferlp.algorithm.potential import LEAST_DECREASE
+from deferlp.algorithm.protocol import Descent, Lengths, Polynomial, mean_ratio
 from deferlp.algorithm.records import StepRecord
 from deferlp.algorithm.safe_steps import safe_step
-from deferlp.crosscheck import statements
+from deferlp.crosscheck import potentials, statements
 from deferlp.crosscheck.audit import Audit
 from deferlp.crosscheck.distances import distance, is_member
 from deferlp.crosscheck.findings import FLOOR, Check, Finding, Log
@@ -19,9 +21,9 @@ from deferlp.fast.problem import Floats
 
 
 class Watcher:
-    def __init__(self, frame: Lockstep | Audit, neighbourhood: Neighbourhood | None, log: Log) -> None:
-        self.frame, self.neighbourhood, self.log = frame, neighbourhood, log
-        self.norm = neighbourhood.norm if neighbourhood else Norm.N_INF_MINUS
+    def __init__(self, frame: Lockstep | Audit, method: Method, log: Log) -> None:
+        self.frame, self.method, self.neighbourhood, self.log = frame, method, method.neighbourhood, log
+        self.norm = self.neighbourhood.norm if self.neighbourhood else Norm.N_INF_MINUS
         self.point = self._pairs(POINT)
         self._hold_inside(Check.START)
 
@@ -47,40 +49,63 @@ class Watcher:
         self.log.compare(Check.CHOICE, error, FLOOR, note)
         return theirs
 
-    def distance_after(self, step: Polynomial[int], alpha: float, sigma: float, norm: Norm) -> float:
+    def descent(
+        self, main: Polynomial[int], correction: Polynomial[int], alpha: float, least: float
+    ) -> Descent | None:
+        found: Descent | None = self.frame.descent(main, correction, alpha, least)
+        constant, linear = self._at((main[0], *correction), 1), self._pairs(main[1])
+        for error, note in potentials.descent_errors(self.point, constant, linear, alpha, least, found):
+            self.log.compare(Check.CHOICE, error, FLOOR, note)
+        return found
+
+    def distance_after(self, step: Polynomial[int], alpha: float | Lengths, sigma: float, norm: Norm) -> float:
         theirs: float = self.frame.distance_after(step, alpha, sigma, norm)
-        self._compare_distances(theirs, distance(self.point + alpha * self._at(step, sigma), norm), norm)
+        after = self.point + np.reshape(alpha, (-1, 1)) * self._at(step, sigma)
+        self._compare_distances(theirs, distance(after, norm), norm)
         return theirs
 
-    def move(self, step: Polynomial[int], alpha: float, sigma: float) -> None:
+    def move(self, step: Polynomial[int], alpha: float | Lengths, sigma: float) -> None:
         self.distance_after(step, alpha, sigma, self.norm)
-        if self.frame.pairs <= statements.MOST_PAIRS:
-            for check, claim in statements.claims(self.point, self.newton, self.correction, sigma):
-                if claim.hypotheses:
-                    self.log.bound(check, claim.conclusion, claim.share, "its conclusion is false here")
         self.frame.move(step, alpha, sigma)
-        before, self.point = _mean(self.point), self._pairs(POINT)
-        self.taken = before, sigma * before, alpha
-        ratio, promised, tolerance = (
-            _mean(self.point) / before,
-            mean_ratio(alpha, sigma),
-            self.frame.gap_tolerance,
-        )
-        note = f"μ fell to {ratio:.9g} of itself, not {promised:.9g}"
-        self.log.compare(Check.GAP, abs(ratio - promised), tolerance, note)
+        before, self.point = self.point, self._pairs(POINT)
+        primal, dual = alpha if isinstance(alpha, Lengths) else (alpha, alpha)
+        self.taken = {"mu": _mean(before), "mu_hat": sigma * _mean(before), "alpha": primal, "dual_alpha": dual}
         self._hold_inside(Check.MEMBERSHIP)
-        if self.neighbourhood and (safe := safe_step(self.neighbourhood, self.frame.pairs)):
-            limit, note = float(safe.ratio) + tolerance, "the step left more of μ than the safe one"
-            self.log.findings.append(Finding(self.log.step, Check.DECREASE, ratio, limit, tolerance, note))
+        if isinstance(alpha, Lengths):
+            self._hold_below(_mean(self.point) / _mean(before), 1, FLOOR, "μ has risen")
+        else:
+            self._hold_to_theorems(before, alpha, sigma)
+
+    def enlarge(self, factor: float) -> None:
+        self.frame.enlarge(factor)
+        before, self.point = self.point, self._pairs(POINT)
+        error = np.abs(self.point / (factor * before) - 1).max()
+        self.log.compare(Check.NEXT_POINT, error, FLOOR, "the pairs were not all enlarged alike")
 
     def hear(self, record: StepRecord) -> None:
         """A record must tell of the step that was taken, and of the point that it reached."""
-        for name, ours in zip(("mu", "mu_hat", "alpha"), self.taken, strict=True):
-            theirs = getattr(record, name)
-            self.log.compare(
-                Check.RECORD, _difference(theirs, ours, 0), FLOOR, f"{name} is {theirs}, not {ours}"
-            )
+        for name, ours in self.taken.items():
+            note = f"`{name}` is {getattr(record, name)}, not {ours}"
+            self.log.compare(Check.RECORD, _difference(getattr(record, name), ours, 0), FLOOR, note)
         self._compare_distances(record.distance, distance(self.point, self.norm), self.norm)
+
+    def _hold_to_theorems(self, before: Floats, alpha: float, sigma: float) -> None:
+        """Those that need Lemma 1, and so the embedding."""
+        ratio, promised = _mean(self.point) / _mean(before), mean_ratio(alpha, sigma)
+        tolerance, note = self.frame.gap_tolerance, f"μ fell to {ratio:.9g} of itself, not {promised:.9g}"
+        self.log.compare(Check.GAP, abs(ratio - promised), tolerance, note)
+        if self.neighbourhood and (safe := safe_step(self.neighbourhood, self.frame.pairs)):
+            self._hold_below(ratio, float(safe.ratio), tolerance, "the step left more of μ than the safe one")
+        if isinstance(self.method, PotentialMethod):
+            left, note = math.exp(min(potentials.change(before, self.point), 1)), "the potential fell too little"
+            self._hold_below(left, math.exp(-LEAST_DECREASE), FLOOR, note)
+        if self.frame.pairs <= statements.MOST_PAIRS:
+            for check, claim in statements.claims(before, self.newton, self.correction, sigma):
+                if claim.hypotheses:
+                    self.log.bound(check, claim.conclusion, claim.share, "its conclusion is false here")
+
+    def _hold_below(self, left: float, limit: float, tolerance: float, note: str) -> None:
+        self.log.findings.append(Finding(self.log.step, Check.DECREASE, left, limit + tolerance, tolerance, note))
 
     def _hold_inside(self, check: Check) -> None:
         neighbourhood, reach = self.neighbourhood, distance(self.point, self.norm)

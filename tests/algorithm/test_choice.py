@@ -4,8 +4,8 @@ from fractions import Fraction
 
 import pytest
 
-from deferlp.algorithm.choice import rule_of
 from deferlp.algorithm.lemmas import product_bounds
+from deferlp.algorithm.loop import rule_of
 from deferlp.algorithm.methods import METHODS
 from deferlp.algorithm.protocol import Breakdown, Choice
 from deferlp.algorithm.safe_steps import safe_step
