@@ -125,16 +125,17 @@ def passes(item: pytest.Item) -> bool:
     return all(report.passed for report in runtestprotocol(item, log=False))
 
 
-def all_pass(seconds: dict[str, float], patience: float) -> bool:
-    """These tests in their order, for as long as the patience lasts."""
+def untried(seconds: dict[str, float], patience: float) -> dict[str, float] | None:
+    """Run these tests in their order while the patience lasts. None if one fails, and else the others."""
 
-    def work(collect: Callable[[str], dict[str, pytest.Item]]) -> bool:
+    def work(collect: Callable[[str], dict[str, pytest.Item]]) -> dict[str, float] | None:
+        left = dict(seconds)
         for name, usual in seconds.items():
-            if time.process_time() < patience:
-                allow(usual)
+            if time.process_time() + usual < patience:
+                allow(left.pop(name))
                 if not passes(collect(name.partition("::")[0])[name]):
-                    return False
-        return True
+                    return None
+        return left
 
     return in_pytest(work)
 

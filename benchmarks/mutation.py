@@ -4,8 +4,9 @@
     python benchmarks/mutation.py --only fast/verdict/judge.py        # every mutant of one file
 
 Each mutant runs in a forked process, against the tests that cover its line, the quickest first, until one
-fails. A survivor then solves the cross-check's generated problems. It changes behaviour if a status, the
-stages, a number of iterations or an objective differs. Exits with 1 if under 95% of such mutants are killed.
+fails. One that outlasts the quick ones solves the cross-check's generated problems. It changes behaviour if a
+status, the stages, a number of iterations or an objective differs, and then meets the other tests too.
+Exits with 1 if under 95% of the mutants that are killed or change behaviour are killed.
 Needs `pip install cosmic-ray`, the extra `test`, and Linux or macOS.
 """
 
@@ -24,6 +25,8 @@ from cosmic_ray.ast import ast_nodes, get_ast
 from cosmic_ray.mutating import MutationVisitor
 
 WANTED = 0.95
+QUICK_SECONDS = 1.5
+"""Of tests for every mutant. Only one that is then seen to change behaviour meets the rest."""
 FOLDERS = ("algorithm", "fast")
 OPERATORS = (
     *(f"ReplaceBinaryOperator_{pair}" for pair in ("Add_Sub", "Sub_Add", "Mul_Div", "Div_Mul", "Pow_Mul")),
@@ -99,12 +102,13 @@ def covering(mutant: Mutant, tests: dict[str, runs.Traced]) -> list[str]:
 def fate(mutant: Mutant, tests: dict[str, runs.Traced], usual: list[runs.Answer], patience: float) -> str:
     change = mutant.file, mutant.source
     seconds = {name: tests[name]["seconds"] for name in covering(mutant, tests)}
-    if not runs.forked(change, runs.all_pass, seconds, patience):
+    left = runs.forked(change, runs.untried, seconds, QUICK_SECONDS)
+    if left is None:
         return KILLED
     answers = runs.forked(change, runs.answers)
-    if answers is None or not all(map(runs.Answer.is_like, answers, usual)):
-        return CHANGED
-    return SAME if answers == usual else BITS
+    if answers is not None and all(map(runs.Answer.is_like, answers, usual)):
+        return SAME if answers == usual else BITS
+    return KILLED if runs.forked(change, runs.untried, left, patience) is None else CHANGED
 
 
 def main() -> None:

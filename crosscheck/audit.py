@@ -91,7 +91,8 @@ class Audit:
         return self._audited(Check.CENTRALITY, (handle,), [side])[0]
 
     def combine(self, main: Polynomial[int], correction: Polynomial[int], weight: float) -> Polynomial[int]:
-        handles, parts = self.fast.combine(main, correction, weight), ((1.0, main), (weight, correction))
+        handles: Polynomial[int] = self.fast.combine(main, correction, weight)
+        parts = (1.0, main), (weight, correction)
         sums = [
             weighted([(factor, self.seen[step[power]]) for factor, step in parts if power < len(step)])
             for power in range(len(handles))
@@ -101,7 +102,10 @@ class Audit:
 
     def search(
         self,
-        main: Polynomial[int], correction: Polynomial[int], trials: Sequence[Any], admissible: Admissible
+        main: Polynomial[int],
+        correction: Polynomial[int],
+        trials: Sequence[Any],
+        admissible: Admissible,
     ) -> Any:
         choice = self.fast.search(main, correction, trials, admissible)
         point, of_main, of_correction = (
@@ -185,7 +189,9 @@ class Audit:
         equations, tau = self.equations, self.point[self.tau]
         solves = 1 + abs(vector[self.tau] / tau)
         rounded = terms.copy()
-        rounded[: equations.ends[0]] += np.bincount(equations.data.E.indices, of_q[: self.tau], equations.ends[0])
+        rounded[: equations.ends[0]] += np.bincount(
+            equations.data.E.indices, of_q[: self.tau], equations.ends[0]
+        )
         rounding = solves * ROUNDING * (SAFETY + equations.lengths) * rounded
         declared = self.accuracy * self.terms if is_checked else max(self.loosest, UNCHECKED) * terms
         limits = rounding + solves * declared

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from deferlp.algorithm.neighbourhoods import Norm
 from deferlp.algorithm.protocol import Admissible, Choice, SplitChoice
@@ -51,15 +52,37 @@ class Blockers:
             note = f"the fast path chose {named(choice)}, at a distance of {reached:.9g}"
             yield excess if is_offered else math.inf, FLOOR, note
             ceiling = choice.ratio
-        for trial in trials if norm in BY_ROOTS else ():
-            length = (trial[0] + trial[-2]) / 2
-            lowest, highest = (1 - (1 - ratio) / length for ratio in (least, ceiling * (1 - 2 * FLOOR)))
-            better, jumps = (Choice if len(trial) == 2 else SplitChoice)._make((*trial, max(lowest, 0))), 0
+        if norm not in BY_ROOTS or not trials:
+            return
+        table = np.array(trials, dtype=float)
+        lengths = (table[:, 0] + table[:, -2]) / 2
+        ends = np.array([1 - (1 - ratio) / lengths for ratio in (least, ceiling * (1 - 2 * FLOOR))]).clip(0)
+        left = np.flatnonzero(ends[0] < ends[1])
+        while len(left):
+            trial, (lowest, highest), known = trials[left[0]], ends[:, left[0]].tolist(), self.suspects.size
+            better, jumps = (Choice if len(trial) == 2 else SplitChoice)._make((*trial, lowest)), 0
             while better.sigma < highest and (jump := self._jump(better)) and jumps < MOST_JUMPS:
                 better, jumps = better._replace(sigma=better.sigma + jump + FLOOR * better.ratio), jumps + 1
             if better.sigma < highest:
                 note = f"the fast path chose {named(choice)}, and no pair blocks {named(better)}"
                 yield 1 - better.ratio / ceiling, FLOOR if jumps < MOST_JUMPS else math.inf, note
+            left = left[1:]
+            if self.suspects.size > known and self.powers.max() == 1:
+                left = left[~self._are_blocked(table[left], ends[:, left])]
+
+    def _are_blocked(self, trials: Floats, ends: Floats) -> NDArray[np.bool_]:
+        """Many trials at once, if the step is linear: whether one suspect blocks all the σ between the ends.
+
+        It does if its margin is negative at both ends and in its Bernstein coefficient between them.
+        """
+        factors = ends[:, :, None] ** self.powers
+        factors[:, :, self.correcting] *= trials[:, -1:]
+        primal, dual = factors * trials[:, :1], factors * trials[:, -2:-1]
+        primal[:, :, 0] = dual[:, :, 0] = 1
+        p, q, floor = primal @ self.suspects[0], dual @ self.suspects[1], 1 - self.admissible.radius
+        margins = p[:, None] * q - floor * ((primal @ self.means)[:, None] * dual).sum(axis=3, keepdims=True)
+        is_low = np.max([margins[0, 0], margins[0, 1] + margins[1, 0], margins[1, 1]], axis=0) < 0
+        return np.asarray((is_low | (p.max(axis=0) <= 0) | (q.max(axis=0) <= 0)).any(axis=1))
 
     def _factors(self, choice: AnyChoice) -> Floats:
         """Those of the terms in the trial point at σ + t: for p and q, and for 1, t and t²."""
@@ -71,7 +94,7 @@ class Blockers:
         return np.asarray(factors)
 
     def _point(self, factors: Floats) -> Floats:
-        return (factors[:, :1] @ self.terms)[:, 0]
+        return np.asarray(factors[:, :1] @ self.terms)[:, 0]
 
     def _jump(self, choice: AnyChoice) -> float:
         """How far σ must rise before what blocks this choice gives way, or zero if nothing blocks it.

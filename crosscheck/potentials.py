@@ -31,14 +31,20 @@ def descent_errors(
         low = (-base[slope > 0] / slope[slope > 0]).max(initial=lowest)
         high = (-base[slope < 0] / slope[slope < 0]).min(initial=1)
         is_positive = (base + (low + high) / 2 * slope).min() > 0
-        yield max(high - low, 0) * is_positive, f"at α = {alpha:.6g} it found no σ from {low:.9g} to {high:.9g}"
+        yield (
+            max(high - low, 0) * is_positive,
+            f"at α = {alpha:.6g} it found no σ from {low:.9g} to {high:.9g}",
+        )
         return
 
     def predicted(sigma: float) -> float:
         return change(point, base + sigma * slope, mean_ratio(alpha, sigma))
 
     sigma, chose = found.sigma, f"at α = {alpha:.6g} the fast path chose σ = {found.sigma:.9g}"
-    yield 0 if found.alpha == alpha and lowest - FLOOR * least <= sigma <= 1 else math.inf, f"{chose}, out of range"
+    yield (
+        0 if found.alpha == alpha and lowest - FLOOR * least <= sigma <= 1 else math.inf,
+        f"{chose}, out of range",
+    )
     true = change(point, base + sigma * slope)
     yield abs(found.change - true) / count, f"{chose}, which changes Φ by {true:.9g}, not {found.change:.9g}"
     others = [min(max(sigma + share * mean_ratio(alpha, sigma) / alpha, lowest), 1) for share in PROBES]

@@ -58,7 +58,9 @@ class Watcher:
             self.log.compare(Check.CHOICE, error, FLOOR, note)
         return found
 
-    def distance_after(self, step: Polynomial[int], alpha: float | Lengths, sigma: float, norm: Norm) -> float:
+    def distance_after(
+        self, step: Polynomial[int], alpha: float | Lengths, sigma: float, norm: Norm
+    ) -> float:
         theirs: float = self.frame.distance_after(step, alpha, sigma, norm)
         after = self.point + np.reshape(alpha, (-1, 1)) * self._at(step, sigma)
         self._compare_distances(theirs, distance(after, norm), norm)
@@ -69,7 +71,12 @@ class Watcher:
         self.frame.move(step, alpha, sigma)
         before, self.point = self.point, self._pairs(POINT)
         primal, dual = alpha if isinstance(alpha, Lengths) else (alpha, alpha)
-        self.taken = {"mu": _mean(before), "mu_hat": sigma * _mean(before), "alpha": primal, "dual_alpha": dual}
+        self.taken = {
+            "mu": _mean(before),
+            "mu_hat": sigma * _mean(before),
+            "alpha": primal,
+            "dual_alpha": dual,
+        }
         self._hold_inside(Check.MEMBERSHIP)
         if isinstance(alpha, Lengths):
             self._hold_below(_mean(self.point) / _mean(before), 1, FLOOR, "μ has risen")
@@ -97,7 +104,10 @@ class Watcher:
         if self.neighbourhood and (safe := safe_step(self.neighbourhood, self.frame.pairs)):
             self._hold_below(ratio, float(safe.ratio), tolerance, "the step left more of μ than the safe one")
         if isinstance(self.method, PotentialMethod):
-            left, note = math.exp(min(potentials.change(before, self.point), 1)), "the potential fell too little"
+            left, note = (
+                math.exp(min(potentials.change(before, self.point), 1)),
+                "the potential fell too little",
+            )
             self._hold_below(left, math.exp(-LEAST_DECREASE), FLOOR, note)
         if self.frame.pairs <= statements.MOST_PAIRS:
             for check, claim in statements.claims(before, self.newton, self.correction, sigma):
@@ -105,7 +115,9 @@ class Watcher:
                     self.log.bound(check, claim.conclusion, claim.share, "its conclusion is false here")
 
     def _hold_below(self, left: float, limit: float, tolerance: float, note: str) -> None:
-        self.log.findings.append(Finding(self.log.step, Check.DECREASE, left, limit + tolerance, tolerance, note))
+        self.log.findings.append(
+            Finding(self.log.step, Check.DECREASE, left, limit + tolerance, tolerance, note)
+        )
 
     def _hold_inside(self, check: Check) -> None:
         neighbourhood, reach = self.neighbourhood, distance(self.point, self.norm)

@@ -4,12 +4,14 @@ import numpy as np
 import pytest
 
 from deferlp.algorithm.neighbourhoods import Norm
-from deferlp.algorithm.protocol import Choice
+from deferlp.algorithm.protocol import Choice, Lengths
 from deferlp.crosscheck.findings import OF_STEPS, Check, Kind
 from deferlp.fast.interior.embedding import Embedding
+from deferlp.fast.interior.infeasible import Infeasible
+from deferlp.fast.interior.potential import Potential
 from deferlp.fast.newton.system import NewtonSystem
 from deferlp.fast.verdict.judge import Judge
-from support.faults import failures, plant
+from support.faults import failures, outcome, plant
 
 
 def scale(frame, direction, factor):
@@ -143,3 +145,39 @@ def test_the_fault_is_caught(monkeypatch, fault, targets, method, catches, innoc
 @pytest.mark.parametrize("kind", Kind)
 def test_the_same_cases_pass_without_a_fault(method, kind):
     assert failures("planted", method, kind) == {}
+
+
+def bottom_missed(real, frame, main, correction, alpha, least):
+    return real(frame, main, correction, alpha, min(1 - 0.9 * alpha, 0.9))
+
+
+def change_overstated(real, *arguments):
+    found = real(*arguments)
+    return found and found._replace(change=1.01 * found.change)
+
+
+def equal_lengths_only(real, frame, main, correction, trials, admissible):
+    return real(frame, main, correction, [trial for trial in trials if trial[0] == trial[1]], admissible)
+
+
+def shorter_length_for_both(real, frame, step, alpha, sigma):
+    real(frame, step, Lengths(min(alpha), min(alpha)), sigma)
+
+
+@pytest.mark.parametrize(
+    ("fault", "real", "method", "catches"),
+    [
+        (bottom_missed, Potential.descent, "potential", Check.CHOICE),
+        (change_overstated, Potential.descent, "potential", Check.CHOICE),
+        (flipped_sign, Infeasible.newton_step, "infeasible", Check.NEWTON),
+        (box_too_wide, Infeasible.centrality_corrector, "infeasible", Check.CENTRALITY),
+        (radius_too_narrow, Infeasible.search, "infeasible", Check.CHOICE),
+        (equal_lengths_only, Infeasible.search, "infeasible", Check.CHOICE),
+        (shorter_length_for_both, Infeasible.move, "infeasible", Check.NEXT_POINT),
+    ],
+)
+def test_a_fault_in_a_method_of_chapter_9_is_caught_first_by_its_check(
+    monkeypatch, fault, real, method, catches
+):
+    plant(monkeypatch, real, fault)
+    assert outcome("degenerate", method, "audit").failures[0].check is catches

@@ -68,7 +68,7 @@ def test_the_default_cases_cover_every_family_step_and_neighbourhood():
 
 def test_a_part_of_the_default_run_passes_and_reaches_every_path_check_and_statement():
     chosen = [*zip(cycle(SMALL), VARIANTS), *((name, "corrected") for name in FAMILIES if name not in SMALL)]
-    chosen.insert(0, ("dense-block", "linear-ninf"))  # for its safe steps
+    chosen[:0] = ("dense-block", "linear-ninf"), ("infeasible", "infeasible")  # safe steps, and a takeover
     report = run([case for family, method in chosen for case in cases(families=[family], methods=[method])])
     assert dataclasses.replace(report, must_reach_all=True).passed, table(report)
     assert {finding.check for outcome in report.outcomes for finding in outcome.findings} == set(Check)

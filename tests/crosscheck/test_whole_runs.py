@@ -32,7 +32,7 @@ composed = st.builds(
     st.builds(Neighbourhood, st.sampled_from(Norm), st.sampled_from([Fraction(k, 10) for k in (5, 7, 9)])),
     alpha=st.sampled_from([1, "9/10", None]),
 )
-methods = st.sampled_from(list(VARIANTS.values())) | composed
+methods = st.sampled_from([method for method in VARIANTS.values() if type(method) is Method]) | composed
 
 
 @st.composite
