@@ -11,8 +11,6 @@ from deferlp.fast.interior import Embedding
 from deferlp.fast.prepare import Presolved, Rule
 from deferlp.model.lp import Model
 
-WARM = "warm simplex"
-"""The stage of a solve that goes on from a basis."""
 LARGE = 650
 """From this many rows and columns on, the fast path refines less."""
 BLAS_WIDTH, BLAS_ROWS = 33, 32

@@ -11,7 +11,7 @@ from deferlp.algorithm.records import StepRecord
 from deferlp.crosscheck.answers import ANSWER_TOLERANCE
 from deferlp.crosscheck.findings import FLOOR, ROUNDING, SAFETY, Check, Log
 from deferlp.crosscheck.measures import NEGLIGIBLE, Measured, Measures
-from deferlp.crosscheck.paths import WARM
+from deferlp.fast import again
 from deferlp.fast.problem import Problem
 from deferlp.model.lp import Model
 from deferlp.model.result import BasisStatus, Result, Status
@@ -46,7 +46,7 @@ class Results:
             "row_basis": result.row_basis is not None or result.col_basis is None,
             "col_basis": result.col_basis is not None or result.row_basis is None,
             "stages": bool(result.stages) != is_crossed
-            and (result.col_basis is None or result.stages[-1] in ("crossover", WARM)),
+            and (result.col_basis is None or result.stages[-1] in ("crossover", again.STAGE)),
             "row_names": result.row_names == model.row_names,
             "col_names": result.col_names == model.col_names,
         }

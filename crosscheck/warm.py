@@ -10,9 +10,8 @@ from scipy import sparse
 
 from deferlp.algorithm.records import StepRecord
 from deferlp.crosscheck.findings import Check, Log
-from deferlp.crosscheck.paths import WARM
 from deferlp.crosscheck.results import Results
-from deferlp.fast.again import Continuation
+from deferlp.fast.again import STAGE, Continuation
 from deferlp.fast.solver import Options
 from deferlp.model.lp import Model
 from deferlp.model.result import Result
@@ -36,7 +35,7 @@ def check_warm_starts(model: Model, vertex: Result, options: Options, log: Log) 
         log.findings += (
             found._replace(check=Check.WARM, note=f"after {change}, {found.note}") for found in own.findings
         )
-        log.paths.add(f"warm start: {change if result.stages == (WARM,) else 'given up'}")
+        log.paths.add(f"warm start: {change if result.stages == (STAGE,) else 'given up'}")
 
 
 def _changes(model: Model, vertex: Result) -> Iterator[tuple[str, Model]]:

@@ -119,11 +119,9 @@ def no_vertex(real, judge, interior, *rest):
     return vertex._replace(col_basis=tuple(swapped.get(place, place) for place in vertex.col_basis))
 
 
-def warm_duals_are_off(real, judge, *rest):
-    outcome = real(judge, *rest)
-    if outcome is None or outcome.ray is not None:
-        return outcome
-    return outcome._replace(point=judge.point(outcome.point.x, 1.001 * outcome.point.row_duals))
+def warm_duals_are_off(real, *arguments):
+    draft = real(*arguments)
+    return draft._replace(result=replace(draft.result, row_duals=1.001 * draft.result.row_duals))
 
 
 FAULTS = [
@@ -137,7 +135,7 @@ FAULTS = [
     (large_solves_are_off, NewtonSystem.solve, ("large",), Check.NEWTON, set(OF_STEPS)),
     (threads_corrupt_the_factor, NewtonSystem.factorise_with, ("large",), Check.THREADS, set()),
     (wrong_target_in_the_record, loop.record, ("tiny-units",), Check.RECORD, set()),
-    (warm_duals_are_off, again.judged, ("tiny-units",), Check.WARM, set()),
+    (warm_duals_are_off, again.Continuation.draft, ("tiny-units",), Check.WARM, set()),
     (no_vertex, solver.at_vertex, ("tiny-units",), Check.CROSSOVER, set()),
 ]
 
@@ -213,8 +211,8 @@ def test_reduced_costs_with_the_sign_of_a_minimisation_are_caught(monkeypatch):
     ("family", "kind", "real", "tolerance", "catches"),
     [
         ("tiny-units", "audit", Embedding.newton_step, 1e-11, Check.NEWTON),
-        ("dense-block", "audit", Embedding.product_corrector, 1e-8, Check.PRODUCT),
-        pytest.param("large", "audit", Embedding.newton_step, 1e-6, Check.NEWTON, marks=needs_data),
+        ("planted", "audit", Embedding.product_corrector, 1e-8, Check.PRODUCT),
+        ("dense-columns", "audit", Embedding.newton_step, 1e-6, Check.NEWTON),
         ("free-and-boxed", "reference", Embedding.newton_step, 1e-7, Check.NEWTON),
     ],
 )
