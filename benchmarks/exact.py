@@ -1,13 +1,18 @@
 """Time exact proofs, from file to proof, beside QSopt_ex's `esolver`.
 
     python benchmarks/exact.py FOLDER [--only afiro,blend] [--time-limit 600] [--peer-limit 120] [--no-peer]
-    python benchmarks/exact.py FOLDER --within 1e-40
+    python benchmarks/exact.py FOLDER --no-peer --time-limit 200 --memory 4
+    python benchmarks/exact.py FOLDER --within 1e-40 [--from-vertex]
 
 Both solvers read the same uncompressed file, one after the other, and neither writes its proof. Our time
 includes the checker and leaves out the interpreter's start. Proofs are compared with the folder's
-answers.tsv and exact.tsv where it has them, and the exit code is 1 if one differs.
+answers.tsv and exact.tsv where it has them, and the exit code is 1 if one differs. Where answers.tsv has the
+optimum of our float64 solve and the proof has another, the outcome is "not float's", which is no failure.
 
-With --within, the proofs are within that distance, and the peer is our own `solve(vertex=True)`.
+With --memory, each proof has a process of its own, with so many GiB of address space, and shows its peak.
+
+With --within, the proofs are within that distance, and the peer is our own `solve(vertex=True)`. With
+--from-vertex each model is solved only once: the proof starts from that vertex, and its time includes it.
 """
 
 import argparse
@@ -22,11 +27,11 @@ import tempfile
 import time
 import warnings
 from collections.abc import Callable
-from functools import partial
+from concurrent.futures.process import BrokenProcessPool
 from pathlib import Path
 from typing import NamedTuple
 
-from measuring import shifted_mean
+from measuring import in_new_process, peak_bytes, shifted_mean
 
 from deferlp import solve
 from deferlp.certificate.proof import Proof
@@ -41,18 +46,28 @@ ANSWER_ERROR = 1e-8
 MODEL_FILE = re.compile(r"(.+)\.(mps|lp)(\.gz)?")
 PEER_PROOF = re.compile(r"Problem (Solved Exactly|is infeasible|is unbounded)", re.IGNORECASE)
 
+WRONG, NOT_FLOAT = "WRONG", "not float's"
+
 Table = dict[str, dict[str, str]]
+Known = tuple[dict[str, str] | None, dict[str, str] | None]
+"""A model's rows in answers.tsv and exact.tsv."""
 
 
 class Run(NamedTuple):
     outcome: str
     seconds: float
     proved: bool
+    peak: int = 0
+    """The most bytes that the process has held."""
 
 
 def processor_time() -> float:
     children = resource.getrusage(resource.RUSAGE_CHILDREN)
     return time.process_time() + children.ru_utime + children.ru_stime
+
+
+def clock_of(options: argparse.Namespace) -> Callable[[], float]:
+    return processor_time if options.cpu else time.perf_counter
 
 
 def read_table(path: Path) -> Table:
@@ -62,33 +77,63 @@ def read_table(path: Path) -> Table:
         return {row["name"]: row for row in csv.DictReader(file, delimiter="\t")}
 
 
-def differs(proof: Proof, answer: dict[str, str] | None, exact: dict[str, str] | None) -> bool:
+def outcome_of(proof: Proof, answer: dict[str, str] | None, exact: dict[str, str] | None) -> str:
+    if not proof.status.is_verdict:
+        return proof.status
     if exact and proof.within is None:
-        return proof.objective != read_fraction(exact["objective"])
+        return proof.status if proof.objective == read_fraction(exact["objective"]) else WRONG
     if answer and answer["status"] == proof.status == "optimal":
         known = float(answer["objective"])
-        return abs(float(proof.decimal(17)) - known) > ANSWER_ERROR * (1 + abs(known))
-    return answer is not None and answer["status"] != proof.status
+        margin = ANSWER_ERROR * (1 + abs(known))
+        if abs(float(proof.decimal(17)) - known) > margin:
+            is_float = proof.float_objective is not None and abs(proof.float_objective - known) <= margin
+            return NOT_FLOAT if is_float else WRONG
+    return proof.status if answer is None or answer["status"] == proof.status else WRONG
 
 
-def run_ours(
-    path: Path,
-    within: str | None,
-    limit: float,
-    clock: Callable[[], float],
-    is_wrong: Callable[[Proof], bool],
-) -> Run:
+def run_ours(path: Path, options: argparse.Namespace, known: Known) -> tuple[Run, Run | None]:
+    """The proof, and with --from-vertex the solve that it started from."""
+    clock, start, vertex = clock_of(options), None, None
     started = clock()
     try:
-        proof = certify(read(path, relax=True), within=within, time_limit=limit)
-    except InputError:
-        return Run("refused", clock() - started, False)
+        model = read(path, relax=True)
+        if options.from_vertex:
+            start = solve(model, vertex=True, time_limit=options.peer_limit)
+            vertex = Run(start.status, clock() - started, start.status.is_verdict)
+        proof = certify(model, within=options.within, start=start, time_limit=options.time_limit)
+    except (InputError, MemoryError) as error:
+        outcome, seconds = "too large" if isinstance(error, MemoryError) else "refused", clock() - started
+        failure = Run(outcome, seconds, False, peak_bytes())
+        return failure, (vertex or failure) if options.from_vertex else None
     seconds = clock() - started
     if proof.status == "interrupted":
         raise KeyboardInterrupt
-    if proof.status.is_verdict and is_wrong(proof):
-        return Run("WRONG", seconds, False)
-    return Run(proof.status, seconds, proof.status.is_verdict)
+    outcome = outcome_of(proof, *known)
+    return Run(outcome, seconds, proof.status.is_verdict and outcome != WRONG, peak_bytes()), vertex
+
+
+def warm_up() -> None:
+    """Loads what a first call loads."""
+    warnings.simplefilter("ignore")
+    model = Model([1, 1], [[1, 3], [3, 1]], 1)
+    certify(model, start=solve(model))
+
+
+def run_confined(path: Path, options: argparse.Namespace, known: Known) -> tuple[Run, Run | None]:
+    size = int(options.memory * 2**30)
+    resource.setrlimit(resource.RLIMIT_AS, (size, size))
+    warm_up()
+    return run_ours(path, options, known)
+
+
+def run_alone(path: Path, options: argparse.Namespace, known: Known) -> tuple[Run, Run | None]:
+    """FLINT and GMP end a process that runs out of memory."""
+    started = time.perf_counter()
+    try:
+        return in_new_process(run_confined, path, options, known)
+    except BrokenProcessPool:
+        failure = Run("died", time.perf_counter() - started, False)
+        return failure, failure if options.from_vertex else None
 
 
 def run_peer(path: Path, limit: float, clock: Callable[[], float]) -> Run:
@@ -134,7 +179,7 @@ def summarise(ours: list[Run], peer: list[Run], peer_name: str) -> None:
         for label, measure in ("shifted geometric mean", mean), ("total", total):
             mine, theirs = (measure(list(runs)) for runs in zip(*both, strict=True))
             print(f"  {label}: {mine:.3f} s / {theirs:.3f} s = {mine / theirs:.2f}")
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    peak = max((run.peak for run in ours if run.proved), default=0)
     print(f"deferlp's peak memory: {peak / 1e6:.0f} MB")
 
 
@@ -148,6 +193,8 @@ def parse_arguments() -> tuple[argparse.Namespace, dict[str, Path]]:
     parser.add_argument("--time-limit", type=float, default=600, help="our seconds for each problem")
     parser.add_argument("--peer-limit", type=float, default=120, help="the peer's seconds for each problem")
     parser.add_argument("--within", help="a distance, for proofs that are not exact")
+    parser.add_argument("--from-vertex", action="store_true", help="with --within: solve each model once")
+    parser.add_argument("--memory", type=float, help="the GiB that each proof may have")
     parser.add_argument("--no-peer", action="store_true")
     parser.add_argument("--cpu", action="store_true", help="processor time, for a machine that is busy")
     options = parser.parse_args()
@@ -159,6 +206,8 @@ def parse_arguments() -> tuple[argparse.Namespace, dict[str, Path]]:
     only, skip = (set(filter(None, names.split(","))) for names in (options.only, options.skip))
     if missing := (only | skip) - set(files) or not files:
         parser.error(f"{options.folder} lacks {', '.join(sorted(missing)) if files else 'models'}")
+    if options.from_vertex and not options.within:
+        parser.error("--from-vertex needs --within")
     if not (options.no_peer or options.within or shutil.which("esolver")):
         parser.error("esolver is not on the path: install qsopt-ex, or pass --no-peer")
     return options, {
@@ -168,22 +217,23 @@ def parse_arguments() -> tuple[argparse.Namespace, dict[str, Path]]:
 
 def main() -> int:
     options, files = parse_arguments()
-    clock = processor_time if options.cpu else time.perf_counter
     answers, exact = read_table(options.folder / "answers.tsv"), read_table(options.folder / "exact.tsv")
-    warnings.simplefilter("ignore")
-    certify(Model([1, 1], [[1, 3], [3, 1]], 1))  # loads what a first call loads
+    warm_up()
     ours, peer = [], []
     for name, source in files.items():
-        is_wrong = partial(differs, answer=answers.get(name), exact=exact.get(name))
         with tempfile.TemporaryDirectory() as scratch:
-            path = uncompressed(source, scratch)
-            ours.append(run_ours(path, options.within, options.time_limit, clock, is_wrong))
-            if not options.no_peer:
-                peer.append((run_vertex if options.within else run_peer)(path, options.peer_limit, clock))
-        cells = [f"{run.outcome:>11} {run.seconds:8.3f}" for run in ours[-1:] + peer[-1:]]
-        print(f"{name:16}", *cells, flush=True)
+            path, known = uncompressed(source, scratch), (answers.get(name), exact.get(name))
+            run, other = (run_alone if options.memory else run_ours)(path, options, known)
+            if other is None and not options.no_peer:
+                other = (run_vertex if options.within else run_peer)(
+                    path, options.peer_limit, clock_of(options)
+                )
+        ours.append(run)
+        peer += [other] if other else []
+        cells = [f"{each.outcome:>11} {each.seconds:8.3f}" for each in (run, other) if each]
+        print(f"{name:24}", *cells, f"{run.peak / 1e6:6.0f} MB" if options.memory else "", flush=True)
     summarise(ours, peer, "solve" if options.within else "QSopt_ex")
-    return any(run.outcome == "WRONG" for run in ours)
+    return any(run.outcome == WRONG for run in ours)
 
 
 if __name__ == "__main__":
