@@ -17,6 +17,7 @@ from deferlp.certificate.integers import (
     longest,
     scaled,
     signs,
+    support,
     zeros,
 )
 from deferlp.certificate.lifting import Quotients
@@ -87,7 +88,7 @@ class Basis(ABC):
         sums = program.times(x, ~rows)
         z = self._scaled(z, scale)
         basic, factors = program.columns + np.flatnonzero(~rows), scale // program.row_scale[~rows]
-        for batch in batches(np.flatnonzero(sums), longest(sums), program.tick):
+        for batch in batches(support(sums), longest(sums), program.tick):
             z[basic[batch]] = sums[batch] * factors[batch]
         return Quotients(z, nonbasic.denominator * denominator * scale)
 

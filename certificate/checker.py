@@ -1,4 +1,4 @@
-"""The checker. It trusts the model's numbers and gmpy2's rationals, and nothing that found the proof.
+"""The checker. It trusts the model's numbers and exact arithmetic, and nothing that found the proof.
 
 A multiplier leans on a lower bound if it is positive, and on an upper bound if it is negative.
 docs/certificates.md shows why the conditions below prove their verdicts.
@@ -17,19 +17,23 @@ from gmpy2 import lcm, mpfr, mpq, mpz
 from numpy.typing import NDArray
 
 from deferlp.model.errors import InputError, quoted
-from deferlp.model.exact import ExactNumbers, exact_numbers
+from deferlp.model.exact import ExactNumbers, Ratios, as_rationals, ratios_of
 from deferlp.model.lp import Model
 from deferlp.model.numbers import meaning
 from deferlp.model.rationals import parse_rational
 
 Exact: TypeAlias = Any
-"""An `mpq`."""
+"""An `int`, an `mpz` or an `mpq`. Only `mpq` divides them exactly."""
 Distance: TypeAlias = str | float | Fraction | Decimal
 _Item = TypeVar("_Item")
 
-_ZERO, _ONE = mpq(0), mpq(1)
+_ZERO = mpq(0)
 _PACE = 32
 """So many operations on numbers of a million digits take a second."""
+_PACE_BITS = 2**20
+"""Products of so many bits in all take a fraction of a second."""
+_SHORT_BITS = 1000
+"""Python's own integers are the quickest up to this length."""
 _SCALING_GROWTH = 32
 """A vector may take so many times its memory for the sake of a common denominator."""
 
@@ -89,7 +93,7 @@ def verify(model: Model, proof: Claim, *, within: Distance | None = None) -> Non
     if not isinstance(model, Model) or not isinstance(proof, Claim):
         raise InputError(f"verify takes a Model and a Proof, not {quoted(model)} and {quoted(proof)}")
     allowed = read_distance(within)
-    Checker(model, exact_numbers(model, mpq)).check(proof, allowed)
+    Checker.of(model, ratios_of(model)).check(proof, allowed)
 
 
 def read_distance(within: object) -> Fraction | None:
@@ -125,19 +129,32 @@ def _accepted_distance(proof: Claim, allowed: Fraction | None) -> Exact | None:
 
 
 class Checker:
-    """For a model and its numbers as `mpq`. `tick` is called often, and may raise to stop a check."""
+    """For a model and its numbers, all times `one`. `tick` is called often, and may raise to stop a check."""
 
     def __init__(
-        self, model: Model, numbers: ExactNumbers[Exact], tick: Callable[[], None] = lambda: None
+        self,
+        model: Model,
+        numbers: ExactNumbers[Exact],
+        tick: Callable[[], None] = lambda: None,
+        one: int = 1,
     ) -> None:
         self.rows = _Side("row", "dual", model.row_names, numbers.row_lower, numbers.row_upper, tick)
         self.columns = _Side(
             "column", "reduced cost", model.col_names, numbers.col_lower, numbers.col_upper, tick
         )
-        self.sign, self.c, self.offset = model.sign, numbers.c, numbers.offset
-        self.row_of, self.data = model.A.indices, numbers.data
+        self.sign, self.c, self.offset = model.sign, numbers.c, mpq(numbers.offset, one)
+        self.row_of, self.data = model.A.indices, np.fromiter(numbers.data, object, len(numbers.data))
         self.column_of = np.repeat(np.arange(model.shape[1]), np.diff(model.A.indptr))
-        self.tick = tick
+        self.tick, self.one = tick, one
+
+    @classmethod
+    def of(cls, model: Model, ratios: list[Ratios], tick: Callable[[], None] = lambda: None) -> "Checker":
+        """In integers, which are several times quicker, unless the common denominator is long."""
+        one = 1
+        for denominator in {bottom for part in ratios for bottom in part.denominators.tolist()} - {0}:
+            if (one := math.lcm(one, denominator)).bit_length() > _SHORT_BITS:
+                return cls(model, as_rationals(ratios, mpq, tick), tick)
+        return cls(model, as_rationals(ratios, lambda top, bottom: top * (one // bottom), tick), tick, one)
 
     def check(self, proof: Claim, allowed: Fraction | None) -> Exact | None:
         """Of a certificate within a distance, returns its duals' bound on the model's own optimum, if any."""
@@ -167,35 +184,45 @@ class Checker:
         """
         x, activity, x_scale = self.feasible_point(proof, distance)
         y, y_scale = scaled_vector(self.rows, proof.row_duals)
+        one, is_near, rises = self.one, self.nearness(distance), self.sign > 0
         leaning = []
         for name, lower, upper, value, dual in self.rows.each(activity, y):
             if dual:
-                word, bound = self.leaned_on(dual, lower, upper)
-                if bound is None or not _is_near(value, bound, x_scale, distance):
-                    raise self.rows.slack_fault(name, dual / y_scale, word)
-                leaning.append((dual, bound))
+                word, bound = ("lower", lower) if (dual > 0) == rises else ("upper", upper)
+                if bound is None or not is_near(value, bound, x_scale):
+                    raise self.rows.slack_fault(name, mpq(dual, y_scale), word)
+                if distance:
+                    leaning.append((dual * one, bound))
         for name, lower, upper, value, c, total in self.columns.each(x, self.c, self.transposed_times(y)):
             if reduced := c * y_scale - total:
-                word, bound = self.leaned_on(reduced, lower, upper)
-                if (bound is None or value != bound * x_scale) and not _is_near(total, c, y_scale, distance):
-                    raise self.columns.slack_fault(name, reduced / y_scale, word)
-                leaning.append((reduced, bound))
-        error = mpq(_rational(proof.objective, "the objective")) - (self.cost(x) / x_scale + self.offset)
-        if error:
+                word, bound = ("lower", lower) if (reduced > 0) == rises else ("upper", upper)
+                if (bound is None or value != bound * x_scale) and not is_near(total, c, y_scale):
+                    raise self.columns.slack_fault(name, mpq(reduced, y_scale * one), word)
+                if distance:
+                    leaning.append((reduced, bound))
+        objective = mpq(self.dot(self.c, x), x_scale * one**2) + self.offset
+        if error := mpq(_rational(proof.objective, "the objective")) - objective:
             raise ProofError(f"the stated objective differs from that of x by {_shown(error)}")
-        if not distance or any(bound is None for _, bound in leaning):
+        multipliers, bounds = [pair[0] for pair in leaning], [pair[1] for pair in leaning]
+        if not distance or any(bound is None for bound in bounds):
             return None
-        terms = _paced(iter(leaning), len(leaning), self.tick)
-        return sum((multiplier * bound for multiplier, bound in terms), _ZERO) / y_scale + self.offset
+        return mpq(self.dot(multipliers, bounds), y_scale * one**2) + self.offset
 
-    def leaned_on(self, multiplier: Exact, lower: Exact, upper: Exact) -> tuple[str, Exact]:
-        return ("lower", lower) if (multiplier > _ZERO) == (self.sign > 0) else ("upper", upper)
+    def nearness(self, distance: Exact) -> Callable[[Exact, Exact, Exact], bool]:
+        """Tells whether scaled / scale differs from a target by at most distance · (one + |target|)."""
+        top, bottom, one = int(distance.numerator), int(distance.denominator), self.one
+
+        def is_near(scaled: Exact, target: Exact, scale: Exact) -> bool:
+            miss = scaled - target * scale
+            return not miss or bool(abs(miss) * bottom <= top * (one + abs(target)) * scale)
+
+        return is_near
 
     def check_infeasible(self, proof: Claim) -> None:
         """y·Ax - Aᵀy·x is zero for every x, but the bounds say that it is positive."""
         y, scale = scaled_vector(self.rows, proof.ray)
-        least = _ZERO
-        for side, weights in (self.rows, y), (self.columns, [-total for total in self.transposed_times(y)]):
+        least, of_rows = 0, [weight * self.one for weight in y]
+        for side, weights in (self.rows, of_rows), (self.columns, [-t for t in self.transposed_times(y)]):
             for name, lower, upper, weight in side.each(weights):
                 if weight:
                     word, bound = ("lower", lower) if weight > 0 else ("upper", upper)
@@ -203,9 +230,8 @@ class Checker:
                         raise side.fault(name, f"has no {word} bound, but the ray needs one")
                     least += weight * bound
         if least <= 0:
-            raise ProofError(
-                f"the ray shows only that 0 >= {_shown(least / scale)}, which is no contradiction"
-            )
+            total = _shown(mpq(least, scale * self.one**2))
+            raise ProofError(f"the ray shows only that 0 >= {total}, which is no contradiction")
 
     def check_unbounded(self, proof: Claim) -> None:
         """x is feasible, and the ray approaches no bound and improves the objective."""
@@ -217,24 +243,28 @@ class Checker:
                     raise side.fault(
                         name, f"passes its {'lower' if change < 0 else 'upper'} bound along the ray"
                     )
-        if self.sign * self.cost(ray) >= 0:
+        if self.sign * self.dot(self.c, ray) >= 0:
             raise ProofError("the ray does not improve the objective")
 
     def feasible_point(self, proof: Claim, distance: Exact) -> tuple[list[Exact], list[Exact], Exact]:
-        """x and Ax, both times a positive scale, and that scale."""
+        """x and Ax, both times `one` and a positive scale, and that scale."""
         x, scale = scaled_vector(self.columns, proof.x)
-        activity = self.times(x)
+        activity, one = self.times(x), self.one
+        x = [value * one for value in _paced(iter(x), len(x), self.tick)]
         for side, values, leeway in (self.rows, activity, distance), (self.columns, x, _ZERO):
+            is_near = self.nearness(leeway)
             for name, lower, upper, value in side.each(values):
-                if lower is not None and value < lower * scale and not _is_near(value, lower, scale, leeway):
-                    raise side.fault(name, f"is below its lower bound by {_shown(lower - value / scale)}")
-                if upper is not None and value > upper * scale and not _is_near(value, upper, scale, leeway):
-                    raise side.fault(name, f"is above its upper bound by {_shown(value / scale - upper)}")
+                if lower is not None and value < lower * scale and not is_near(value, lower, scale):
+                    miss = mpq(lower * scale - value, scale * one)
+                    raise side.fault(name, f"is below its lower bound by {_shown(miss)}")
+                if upper is not None and value > upper * scale and not is_near(value, upper, scale):
+                    miss = mpq(value - upper * scale, scale * one)
+                    raise side.fault(name, f"is above its upper bound by {_shown(miss)}")
         return x, activity, scale
 
-    def cost(self, x: list[Exact]) -> Exact:
-        terms = _paced(zip(self.c, x, strict=True), len(x), self.tick)
-        return sum((c * value for c, value in terms if c and value), _ZERO)
+    def dot(self, left: Sequence[Exact], right: Sequence[Exact]) -> Exact:
+        terms = _paced(zip(left, right, strict=True), len(left), self.tick)
+        return sum(a * b for a, b in terms if a and b)
 
     def times(self, x: list[Exact]) -> list[Exact]:
         return self.product(len(self.rows.names), self.row_of, self.column_of, x)
@@ -243,14 +273,17 @@ class Checker:
         return self.product(len(self.columns.names), self.column_of, self.row_of, y)
 
     def product(
-        self, size: int, targets: NDArray[Any], sources: NDArray[Any], vector: list[Exact]
+        self, size: int, targets: NDArray[Any], sources: NDArray[Any], entries: list[Exact]
     ) -> list[Exact]:
-        used = np.flatnonzero(np.array(list(map(bool, vector)), bool)[sources])
-        entries = zip(targets[used].tolist(), sources[used].tolist(), used.tolist(), strict=True)
-        sums, data = [_ZERO] * size, self.data
-        for i, j, at in _paced(entries, len(used), self.tick):
-            sums[i] += data[at] * vector[j]
-        return sums
+        vector, sums = np.fromiter(entries, object, len(entries)), np.zeros(size, object)
+        used = np.flatnonzero(vector.astype(bool)[sources])
+        bits = max((value.numerator.bit_length() for value in entries if value), default=0)
+        step = 1 + _PACE_BITS // (bits + self.one.bit_length() + 64)
+        for first in range(0, len(used), step):
+            self.tick()
+            some = used[first : first + step]
+            np.add.at(sums, targets[some], self.data[some] * vector[sources[some]])
+        return list(sums.tolist())
 
 
 def _paced(items: Iterator[_Item], count: int, tick: Callable[[], None]) -> Iterator[_Item]:
@@ -266,12 +299,6 @@ def _paced(items: Iterator[_Item], count: int, tick: Callable[[], None]) -> Iter
     return chain.from_iterable(parts())
 
 
-def _is_near(scaled: Exact, target: Exact, scale: Exact, distance: Exact) -> bool:
-    """Whether scaled / scale differs from the target by at most distance · (1 + |target|)."""
-    miss = scaled - target * scale
-    return not miss or bool(abs(miss) <= distance * (1 + abs(target)) * scale)
-
-
 def _check_crossed(side: _Side, name: str | None) -> None:
     if name is None:
         return
@@ -284,28 +311,28 @@ def _check_crossed(side: _Side, name: str | None) -> None:
 
 def scaled_vector(side: _Side, entries: Mapping[str, Any]) -> tuple[list[Exact], Exact]:
     """The entries in the model's order, times a positive scale, and that scale."""
-    index, terms = {name: at for at, name in enumerate(side.names)}, {}
+    names = set(side.names)
     for name, value in entries.items():
-        if name not in index:
+        if name not in names:
             raise side.fault(name, "is not in the model")
-        if (ratio := _rational(value, name).as_integer_ratio())[0]:
-            terms[index[name]] = ratio
-    factors = _factors([denominator for _, denominator in terms.values()], side.tick)
-    vector = [_ZERO] * len(side.names)
-    for at, (top, bottom) in _paced(iter(terms.items()), len(terms), side.tick):
-        vector[at] = mpq(top, bottom) if factors is None else _ONE * (top * factors[bottom])
-    return vector, mpq(1 if factors is None else factors[1])
+        _rational(value, name)
+    ratios = [entries.get(name, 0).as_integer_ratio() for name in side.names]
+    factors = _factors([bottom for top, bottom in ratios if top], side.tick)
+    paced = _paced(iter(ratios), len(ratios), side.tick)
+    if factors is None:
+        return [top and mpq(top, bottom) for top, bottom in paced], 1
+    return [top and top * factors[bottom] for top, bottom in paced], factors[1]
 
 
 def _factors(denominators: list[int], tick: Callable[[], None]) -> dict[int, Exact] | None:
     """What makes each denominator, and 1, a common one, unless that is too long. It spares sums a gcd."""
     room = _SCALING_GROWTH * (64 * len(denominators) + sum(map(int.bit_length, denominators)))
     scale, distinct = mpz(1), {1, *denominators}
-    for denominator in distinct:
-        tick()
+    for denominator in _paced(iter(distinct), len(distinct), tick):
         scale = lcm(scale, denominator)
         if scale.bit_length() * len(denominators) > room:
             return None
+    scale = int(scale) if scale.bit_length() < _SHORT_BITS else scale
     return {denominator: scale // denominator for denominator in _paced(iter(distinct), len(distinct), tick)}
 
 

@@ -45,7 +45,9 @@ def ray_margin(checker: Checker, proof: Proof) -> Fraction | None:
 
 def _costs_along_ray(checker: Checker, proof: Proof) -> list[tuple[Any, Any]]:
     return [
-        (c, mpq(proof.ray[name])) for name, _, _, c in checker.columns.each(checker.c) if name in proof.ray
+        (mpq(c, checker.one), mpq(proof.ray[name]))
+        for name, _, _, c in checker.columns.each(checker.c)
+        if name in proof.ray
     ]
 
 
@@ -84,8 +86,8 @@ def _disagreement(checker: Checker, proof: Proof, answer: FloatAnswer) -> str | 
 def _unit(checker: Checker) -> Fraction:
     """1, or less where the costs or the amounts are small."""
     sides = checker.rows.lower, checker.rows.upper, checker.columns.lower, checker.columns.upper
-    amount = max((abs(bound) for side in sides for bound in side if bound), default=mpq(1))
-    return min(Fraction(1), as_fraction(amount * max(map(abs, checker.c), default=mpq(0))))
+    amount = max((abs(bound) for side in sides for bound in side if bound), default=checker.one)
+    return min(Fraction(1), as_fraction(mpq(amount * max(map(abs, checker.c), default=0), checker.one**2)))
 
 
 def _verdict(checker: Checker, proof: Proof) -> str:

@@ -10,7 +10,7 @@ from deferlp.certificate.checker import Checker, scaled_vector, verify
 from deferlp.certificate.proof import Proof
 from deferlp.certificate.rationals import short_decimal
 from deferlp.model.errors import InputError, quoted
-from deferlp.model.exact import exact_numbers
+from deferlp.model.exact import ratios_of
 from deferlp.model.lp import Model
 from deferlp.model.result import Status
 
@@ -36,7 +36,7 @@ def conflicting_conditions(checker: Checker, proof: Proof) -> tuple[list[Conditi
     for side, name in (checker.rows, proof.crossed_row), (checker.columns, proof.crossed_column):
         if name is not None:
             at = side.names.index(name)
-            ends = (side.lower[at], mpq(1)), (side.upper[at], mpq(-1))
+            ends = (mpq(side.lower[at], checker.one), mpq(1)), (mpq(side.upper[at], checker.one), mpq(-1))
             return [Condition(side.kind, name, *end) for end in ends], mpq(1)
     return leaning_conditions(checker, proof.ray)
 
@@ -49,16 +49,19 @@ def leaning_conditions(
     The multipliers are times a positive scale, which is returned too.
     """
     y, scale = scaled_vector(checker.rows, by_row)
+    one = checker.one
     sign, cost_scale = (checker.sign, scale) if with_costs else (1, 0)
     sums = checker.columns.each(checker.c, checker.transposed_times(y))
     weights = [c * cost_scale - total for *_, c, total in sums]
     conditions = [
-        Condition(side.kind, name, lower if sign * multiplier > 0 else upper, sign * multiplier)
-        for side, multipliers in ((checker.rows, y), (checker.columns, weights))
+        Condition(
+            side.kind, name, mpq(lower if sign * multiplier > 0 else upper, one), mpq(sign * multiplier, unit)
+        )
+        for side, multipliers, unit in ((checker.rows, y, 1), (checker.columns, weights, one))
         for name, lower, upper, multiplier in side.each(multipliers)
         if multiplier
     ]
-    return conditions, scale
+    return conditions, mpq(scale)
 
 
 def shortfall(conditions: Sequence[Condition]) -> Any:
@@ -73,7 +76,7 @@ def describe_conflict(model: Model, proof: Proof, limit: int | None = 20) -> str
         raise InputError(f"only an infeasible model has a conflict, and the status is {proof.status}")
     if limit is not None and (type(limit) is not int or limit < 0):
         raise InputError(f"limit must be a count or None, not {quoted(limit)}")
-    conditions, scale = conflicting_conditions(Checker(model, exact_numbers(model, mpq)), proof)
+    conditions, scale = conflicting_conditions(Checker.of(model, ratios_of(model)), proof)
     listed = conditions[:limit]
     width = max((len(str(condition)) for condition in listed), default=0)
     lines = [

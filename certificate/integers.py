@@ -22,7 +22,7 @@ ZERO, ONE = fmpz(0), fmpz(1)
 
 _BITS_AT_ONCE, _OVERHEAD_BITS = 2**22, 256
 """Products of so many bits take a fraction of a second. Any operation costs as much as on a few words."""
-_SAMPLE = 64
+_SAMPLE = 32
 _PIECE = 64
 """So many digits are joined faster one by one than by FLINT's long products."""
 _FLOAT_BITS = 60
@@ -41,10 +41,18 @@ def as_flint(values: Integers) -> Integers:
     return np.fromiter(map(fmpz, values.tolist()), object, len(values))
 
 
+def support(values: Integers) -> Positions:
+    """Where the values are not zero. NumPy's own search asks each object twice."""
+    return values.astype(bool).nonzero()[0]
+
+
 def longest(values: Integers) -> int:
     """The bits of the longest numerator or denominator, judged from a sample of the nonzero values."""
-    nonzero = np.flatnonzero(values) if len(values) > _SAMPLE else np.arange(len(values))
-    return max((value.height_bits() for value in values[nonzero[:: 1 + len(nonzero) // _SAMPLE]]), default=0)
+    sample = list(filter(None, values[:: 1 + len(values) // _SAMPLE].tolist()))
+    if len(sample) < _SAMPLE // 4:
+        nonzero = support(values)
+        sample = values[nonzero[:: 1 + len(nonzero) // _SAMPLE]].tolist()
+    return max([value.height_bits() for value in sample], default=0)
 
 
 def batches(positions: Positions, bits: int, tick: Callable[[], None]) -> Iterator[Positions]:
@@ -59,14 +67,14 @@ def scaled(values: Integers, factor: fmpz, tick: Callable[[], None]) -> Integers
     """A copy of a mostly zero vector, times a factor."""
     result = values.copy()
     if factor != ONE:
-        for batch in batches(np.flatnonzero(values), factor.bit_length() + longest(values), tick):
+        for batch in batches(support(values), factor.bit_length() + longest(values), tick):
             result[batch] *= factor
     return result
 
 
 def signs(values: Integers) -> NDArray[np.int8]:
-    result = values.astype(bool).astype(np.int8)
-    nonzero = np.flatnonzero(result)
+    result, nonzero = np.zeros(len(values), np.int8), support(values)
+    result[nonzero] = 1
     result[nonzero[values[nonzero] < ZERO]] = -1
     return result
 
@@ -77,13 +85,13 @@ def bit_lengths(values: Integers) -> Exponents:
 
 def to_digits(values: Integers, base: int, tick: Callable[[], None]) -> tuple[Positions, Positions, Floats]:
     """The nonzero digits, between -base/2 and base/2: which value each is of, its power, and the digit."""
-    rest = integers(list(map(int, values)))
+    rest = np.fromiter(map(int, values.tolist()), object, len(values))
     owner = np.arange(len(values))
     owners, powers, digits = [], [], []
     power = 0
     while True:
         tick()
-        if rest.dtype == object and max(map(int.bit_length, rest), default=0) < _FLOAT_BITS:
+        if rest.dtype == object and max(map(int.bit_length, rest.tolist()), default=0) < _FLOAT_BITS:
             rest = rest.astype(np.int64)
         carried = (rest + base // 2) // base
         digit = (rest - carried * base).astype(np.float64)
@@ -99,6 +107,8 @@ def to_digits(values: Integers, base: int, tick: Callable[[], None]) -> tuple[Po
 
 def digits_of(value: fmpz, base: int) -> Floats:
     """All the digits of a positive integer, lowest first. The last may be zero."""
+    if value < base // 2:
+        return np.array([int(value)], np.float64)
     count = value.bit_length() // (base.bit_length() - 1) + 1
     divisor, half = fmpz(base), base // 2
 
@@ -116,7 +126,7 @@ def from_digits(digits: NDArray[Any], base: int) -> Integers:
     """The integers whose digits are the columns, lowest first. Halving keeps the products balanced."""
     whole = digits.astype(np.int64)
     pieces = (whole[first : first + _PIECE] for first in range(0, len(whole), _PIECE))
-    parts = [integers(list(map(fmpz, join_digits(piece, base)))) for piece in pieces]
+    parts = [np.fromiter(map(fmpz, join_digits(piece, base)), object, whole.shape[1]) for piece in pieces]
     power = fmpz(base) ** _PIECE
     while len(parts) > 1:
         joined = [low + high * power for low, high in zip(parts[::2], parts[1::2], strict=False)]
@@ -130,7 +140,7 @@ def lcm_of(values: Iterable[fmpz]) -> fmpz:
 
 def split_quotients(numerators: Integers, denominator: fmpz) -> tuple[Floats, Exponents]:
     """Each quotient as a float and a power of two to multiply it by, which no range limits."""
-    nonzero = np.flatnonzero(numerators)
+    nonzero = support(numerators)
     heads, shifts = np.zeros(len(numerators)), np.zeros(len(numerators), np.int64)
     values = numerators[nonzero].tolist()
     if fmpq in set(map(type, values)):

@@ -5,6 +5,7 @@ combinations of the unknowns are turned into fractions as soon as they are long 
 denominator. With the right-hand side multiplied by that, the digits end, and they are the numerators.
 """
 
+import hashlib
 import math
 import secrets
 from collections.abc import Callable
@@ -27,6 +28,7 @@ from deferlp.certificate.integers import (
     integers,
     lcm_of,
     scaled,
+    support,
     to_digits,
     zeros,
 )
@@ -37,8 +39,6 @@ _PRIME_RANGE = 2**21
 """How far below its limit the kernel can take a prime."""
 _PROBES = 8
 """Each combination misses a prime factor q of the denominator once in q times, which costs another pass."""
-_WEIGHT_LIMIT = 64
-"""Keeps a combination of a million digits within 64 bits."""
 _FIRST_STEPS = 4
 _GROWTH = 1.4
 """Of the number of digits, between two attempts to find the denominator."""
@@ -101,11 +101,13 @@ class System:
 
         Raises `TooLong` rather than keep more than `max_digits` digits in all.
         """
-        if not sides.any():
+        if not len(loaded := support(sides)):
             return Quotients(zeros(self.size), ONE)
-        scale = lcm_of(side.denominator for side in sides if isinstance(side, fmpq))
-        whole_sides = integers([side.numerator for side in scaled(sides, scale, self.tick)])
-        lifting = _Lifting(self, whole_sides, transposed, max_digits)
+        sides, scale = sides[loaded], ONE
+        if fmpq in set(map(type, sides)):
+            scale = lcm_of(side.denominator for side in sides)
+            sides = integers([side.numerator for side in scaled(sides, scale, self.tick)])
+        lifting = _Lifting(self, loaded, sides, transposed, max_digits)
         denominator = guess
         while (missing := lifting.run(denominator)) is not None:
             denominator *= missing
@@ -115,13 +117,16 @@ class System:
 class _Lifting:
     """The digits of x in A x = scale b. The scale is a last unknown, whose digits are known beforehand."""
 
-    def __init__(self, system: System, sides: Integers, transposed: bool, max_digits: float) -> None:
+    def __init__(
+        self, system: System, loaded: Positions, sides: Integers, transposed: bool, max_digits: float
+    ) -> None:
+        """`sides` are those of the `loaded` equations, and the rest are zero."""
         self._system, self._transposed, self._max_digits = system, transposed, max_digits
         row, column, power, digit = system.terms
         if transposed:
             row, column = column, row
         side_row, side_power, side_digit = to_digits(sides, system.base, system.tick)
-        row, power = np.concatenate([row, side_row]), np.concatenate([power, side_power])
+        row, power = np.concatenate([row, loaded[side_row]]), np.concatenate([power, side_power])
         column = np.concatenate([column, np.full(len(side_row), system.size)])
         digit = np.concatenate([digit, -side_digit])
         offset = column - power * (system.size + 1)
@@ -130,14 +135,14 @@ class _Lifting:
         self._known = row[~unknown], offset[~unknown], digit[~unknown]
         self._depth = int(power.max())
         self._batch = 1 + int(_WORK_BETWEEN_TICKS / (system.factors.entries + len(row)))
-        self._random = np.random.default_rng(0)
+        self._draws = 0
 
     def run(self, scale: fmpz) -> fmpz | None:
         """Lift until the digits end, or until they show a denominator, which is then returned."""
         system = self._system
         self._scale_digits = digits_of(scale, system.base)
         self._digits: list[Floats] = []
-        self._draw_probes()
+        self._probes: list[NDArray[np.int64]] = []
         self._latest = np.zeros((self._depth, system.size + 1))
         self._carry = np.zeros(system.size, np.int64)
         done, steps = 0, len(self._scale_digits) + self._depth + _FIRST_STEPS
@@ -149,14 +154,16 @@ class _Lifting:
             if not self._carry.any() and not self._latest.any():
                 return None
             if (missing := self._denominator(steps)) == ONE:
-                self._draw_probes()
+                self._probes = []
             elif missing is not None:
                 return missing
             done, steps = steps, int(steps * _GROWTH) + 1
 
-    def _draw_probes(self) -> None:
-        self._weights = self._random.integers(-_WEIGHT_LIMIT, _WEIGHT_LIMIT, (_PROBES, self._system.size))
-        self._probes: list[NDArray[np.int64]] = []
+    def _draw_weights(self) -> None:
+        """Weights of seven bits keep a combination of a million digits within 64 bits."""
+        self._draws += 1
+        noise = hashlib.shake_128(self._draws.to_bytes(8)).digest(_PROBES * self._system.size)
+        self._weights = np.frombuffer(noise, np.int8).reshape(_PROBES, -1).astype(np.int64) >> 1
 
     def _lift(self, first: int, count: int) -> None:
         system, depth = self._system, self._depth
@@ -171,15 +178,18 @@ class _Lifting:
 
     def _denominator(self, steps: int) -> fmpz | None:
         system = self._system
+        if not self._probes:
+            self._draw_weights()
         for digits in self._digits[len(self._probes) :]:
             system.tick()
             self._probes.append(np.einsum("sn,pn->sp", digits.astype(np.int64), self._weights))
         modulus, denominator = fmpz(system.base) ** steps, ONE
-        for probe in np.concatenate(self._probes).T:
-            [residue] = from_digits(probe[:, None], system.base)
-            if (factor := denominator_of(residue * denominator, modulus, system.tick)) is None:
-                return None
-            denominator *= factor
+        probes = np.concatenate(self._probes)
+        for some in probes[:, :1], probes[:, 1:]:  # as a rule, the first shows that more digits are needed
+            for residue in from_digits(some, system.base):
+                if (factor := denominator_of(residue * denominator, modulus, system.tick)) is None:
+                    return None
+                denominator *= factor
         return denominator
 
     def numerators(self) -> Integers:
@@ -200,7 +210,7 @@ class _Lifting:
 
 
 def _reduced(numerators: Integers, denominator: fmpz, tick: Callable[[], None]) -> Quotients:
-    common, nonzero = denominator, np.flatnonzero(numerators)
+    common, nonzero = denominator, support(numerators)
     for numerator in numerators[nonzero]:
         tick()
         if (common := common.gcd(numerator)) == ONE:

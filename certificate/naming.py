@@ -1,19 +1,19 @@
 """The evidence of a basis as a proof about the user's model."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache, partial
 
 import numpy as np
 from flint import fmpq, fmpz
 
 from deferlp.certificate.basis import Finding
-from deferlp.certificate.integers import ZERO, batches, longest
+from deferlp.certificate.integers import ZERO, batches, longest, support
 from deferlp.certificate.lifting import Quotients
 from deferlp.certificate.program import Program
 from deferlp.certificate.proof import Proof
-from deferlp.certificate.rationals import as_fraction
+from deferlp.certificate.rationals import as_fraction, from_lowest_terms
 from deferlp.model.lp import Model, parts_of
 from deferlp.model.numbers import meaning
 
@@ -44,22 +44,24 @@ def named_proof(model: Model, program: Program, finding: Finding) -> Proof:
 def _dot(left: Quotients, right: Quotients, tick: Callable[[], None]) -> Fraction:
     both, total = np.flatnonzero(left.numerators.astype(bool) & right.numerators.astype(bool)), ZERO
     for batch in batches(both, longest(right.numerators), tick):
-        for term in left.numerators[batch] * right.numerators[batch]:
-            tick()
-            total += term
+        total = sum(left.numerators[batch] * right.numerators[batch], total)
     return as_fraction(fmpq(1, left.denominator * right.denominator) * total)
 
 
 def _by_name(names: Sequence[str], vector: Quotients, tick: Callable[[], None]) -> dict[str, Fraction]:
     numerators, denominator = vector
-    fractions, nonzero = dict.fromkeys(names, Fraction(0)), np.flatnonzero(numerators)
-    is_short = denominator.height_bits() < _SHORT_BITS and isinstance(denominator, fmpz)
-    share, whole = fmpq(1) / denominator, cache(partial(Fraction, denominator=int(denominator.numerator)))
-    shared: dict[int, int] = {}
+    fractions, nonzero = dict.fromkeys(names, Fraction(0)), support(numerators)
+    if denominator.height_bits() < _SHORT_BITS and {type(denominator), *map(type, numerators[nonzero])} == {
+        fmpz
+    }:
+        bottom, sign = abs(int(denominator)), 1 if denominator > 0 else -1
+        for batch in batches(nonzero, longest(numerators), tick):
+            for at, top in zip(batch.tolist(), map(int, numerators[batch]), strict=True):
+                common = math.gcd(top, bottom)
+                fractions[names[at]] = from_lowest_terms(sign * top // common, bottom // common)
+        return fractions
+    share, shared = fmpq(1) / denominator, dict[int, int]()
     for at, numerator in zip(nonzero.tolist(), numerators[nonzero].tolist(), strict=True):
         tick()
-        if is_short and isinstance(numerator, fmpz):
-            fractions[names[at]] = whole(int(numerator))
-        else:
-            fractions[names[at]] = as_fraction(share * numerator, shared)
+        fractions[names[at]] = as_fraction(share * numerator, shared)
     return fractions

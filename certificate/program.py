@@ -10,7 +10,6 @@ from typing import TypeAlias
 import numpy as np
 from flint import fmpz
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
 
 from deferlp.certificate.integers import Integers, Positions, as_flint, batches, integers, longest, zeros
 from deferlp.certificate.lifting import Quotients
@@ -19,6 +18,9 @@ from deferlp.model.exact import Ratios
 from deferlp.model.lp import Model
 
 Mask: TypeAlias = NDArray[np.bool_]
+
+_SLOTS_PER_KEY = 16
+"""A table with no more slots than this for each key is quicker than a sort."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,17 +114,32 @@ def _clear_rows(
 ) -> tuple[Integers, Integers]:
     """The entries times their rows' least common denominators, and those denominators."""
     denominators, denominator_of = _distinct(data.denominators.tolist())
-    occurs = np.ones(len(row_of), bool), (row_of, denominator_of[data.positions])
-    by_row = csr_array(occurs, (rows, max(len(denominators), 1)))
-    listed = denominators[by_row.indices].tolist()
+    occurring, _ = _numbered(
+        row_of * len(denominators) + denominator_of[data.positions], rows * len(denominators)
+    )
+    listed = denominators[occurring % max(len(denominators), 1)].tolist()
+    starts = np.searchsorted(occurring, np.arange(rows + 1) * len(denominators))
     tick()
-    scales, scale_of = _distinct([math.lcm(*listed[a:b]) for a, b in pairwise(by_row.indptr.tolist())])
-    pairs, pair_of = np.unique(data.positions * len(scales) + scale_of[row_of], return_inverse=True)
+    scales, scale_of = _distinct([math.lcm(*listed[a:b]) for a, b in pairwise(starts.tolist())])
+    pairs, pair_of = _numbered(
+        data.positions * len(scales) + scale_of[row_of], len(data.numerators) * len(scales)
+    )
     entries = zeros(len(pairs))
     for batch in batches(np.arange(len(pairs)), 0, tick):
         ratio, scale = np.divmod(pairs[batch], len(scales))
         entries[batch] = as_flint(data.numerators[ratio] * (scales[scale] // data.denominators[ratio]))
     return entries[pair_of], as_flint(scales)[scale_of]
+
+
+def _numbered(keys: Positions, limit: int) -> tuple[Positions, Positions]:
+    """The distinct keys in order, and where among them the given ones are. All are below the limit."""
+    if limit > _SLOTS_PER_KEY * len(keys):
+        return np.unique(keys, return_inverse=True)
+    occurs, place = np.zeros(limit, bool), np.empty(limit, np.intp)
+    occurs[keys] = True
+    distinct = np.flatnonzero(occurs)
+    place[distinct] = np.arange(len(distinct))
+    return distinct, place[keys]
 
 
 def _distinct(values: list[int]) -> tuple[Integers, Positions]:

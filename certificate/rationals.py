@@ -1,9 +1,9 @@
 """Long rationals as Python's `Fraction`, whose own gcd takes quadratic time."""
 
 import re
+from collections.abc import Callable
 from fractions import Fraction
-from numbers import Rational
-from typing import Any, NamedTuple
+from typing import Any, cast
 
 from gmpy2 import mpq, mpz, remove
 
@@ -13,32 +13,29 @@ from deferlp.model.rationals import MAX_EXPONENT, format_rational, parse_rationa
 MAX_NUMBER_LENGTH = 10_000_000
 """The longest number in a certificate, in characters. Netlib needs about 20,000."""
 
-_QUICK_GCD_BITS = 200
-"""Below this, Python's gcd costs less than avoiding it."""
 _RATIO = re.compile(r"-?[0-9]+(/0*[1-9][0-9]*)?")
 _SMALLEST_PLAIN_EXPONENT = -6
 """A smaller decimal is written with an exponent, as `decimal.Decimal` does."""
 
 
-class _LowestTerms(NamedTuple):
-    """A `Fraction` takes the terms of any `Rational` as they are."""
+def _without_gcd(numerator: int, denominator: int) -> Fraction:
+    fraction: Any = object.__new__(Fraction)
+    fraction._numerator, fraction._denominator = numerator, denominator
+    return cast(Fraction, fraction)
 
-    numerator: int
-    denominator: int
 
-
-Rational.register(_LowestTerms)
+from_lowest_terms: Callable[[int, int], Fraction] = (
+    _without_gcd if getattr(Fraction, "__slots__", ()) == ("_numerator", "_denominator") else Fraction
+)
+"""It fills the two slots as `Fraction`'s own arithmetic does, in a Python that has just those."""
 
 
 def as_fraction(value: Any, denominators: dict[int, int] | None = None) -> Fraction:
     """A rational of gmpy2 or FLINT, which is in lowest terms already. Equal `denominators` share memory."""
     numerator, denominator = int(value.numerator), int(value.denominator)
-    if denominator.bit_length() < _QUICK_GCD_BITS:
-        return Fraction(numerator, denominator)
     if denominators is not None:
         denominator = denominators.setdefault(denominator, denominator)
-    terms: Any = _LowestTerms(numerator, denominator)
-    return Fraction(terms)
+    return from_lowest_terms(numerator, denominator)
 
 
 def read_fraction(text: str) -> Fraction:

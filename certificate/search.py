@@ -9,7 +9,6 @@ from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
-from gmpy2 import mpq
 
 from deferlp.certificate.basis import Finding
 from deferlp.certificate.checker import Checker, Distance, ProofError, read_distance
@@ -24,7 +23,7 @@ from deferlp.certificate.rationals import as_fraction
 from deferlp.certificate.repair import Repair
 from deferlp.fast.simplex import Form, Places
 from deferlp.model.errors import InputError, check_callback, quoted
-from deferlp.model.exact import Ratios, as_rationals, ratios_of
+from deferlp.model.exact import Ratios, ratios_of
 from deferlp.model.lp import Model, check_model, find_crossing
 from deferlp.model.result import Result, Status
 
@@ -104,7 +103,7 @@ class _Search:
 
     @cached_property
     def _checker(self) -> Checker:
-        return Checker(self._model, as_rationals(self._ratios, mpq, self._clock.tick), self._clock.tick)
+        return Checker.of(self._model, self._ratios, self._clock.tick)
 
     def outcome(self) -> Outcome:
         proof, places = self._crossed_bounds() or self._from_a_basis()

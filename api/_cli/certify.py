@@ -11,7 +11,7 @@ from deferlp._cli import options
 from deferlp._cli.options import PATH
 from deferlp._cli.terminal import finish, note, progress
 from deferlp.model.errors import InputError
-from deferlp.model.exact import exact_numbers
+from deferlp.model.exact import ratios_of
 from deferlp.model.lp import Model
 from deferlp.model.output import write_atomically
 from deferlp.model.rationals import format_rational
@@ -91,8 +91,6 @@ def verify(
 
     The check is exact, and does not trust the solver.
     """
-    from gmpy2 import mpq
-
     from deferlp.certificate import checker
     from deferlp.certificate.proof import Proof
     from deferlp.certificate.rationals import as_fraction
@@ -100,7 +98,7 @@ def verify(
     distance = checker.read_distance(within)
     model, proof = options.read_model(file, relax, maximize), Proof.load(certificate)
     try:
-        bound = checker.Checker(model, exact_numbers(model, mpq)).check(proof, distance)
+        bound = checker.Checker.of(model, ratios_of(model)).check(proof, distance)
     except checker.ProofError as error:
         finish({"valid": False, "reason": str(error)} if as_json else f"invalid: {error}", success=False)
     if bound is not None:

@@ -1,12 +1,16 @@
 from dataclasses import replace
 from fractions import Fraction as F
 
+import numpy as np
 import pytest
+from gmpy2 import mpq
 
 from deferlp.certificate import checker
 from deferlp.certificate.checker import ProofError, verify
 from deferlp.certificate.proof import Proof
+from deferlp.certificate.search import certify
 from deferlp.model.errors import InputError
+from deferlp.model.exact import exact_numbers, ratios_of
 from deferlp.model.lp import Model
 from deferlp.model.result import Status
 from support.enumeration import HAIR
@@ -89,3 +93,34 @@ def test_a_false_proof_is_refused_with_its_first_fault(model, proof, cause):
 def test_arguments_of_other_types_are_bad_input(arguments):
     with pytest.raises(InputError, match="takes a Model and a Proof"):
         verify(*arguments)
+
+
+@pytest.mark.parametrize("within", [None, F(1, 50)])
+@pytest.mark.parametrize("sense", ["min", "max"])
+def test_integers_and_rationals_find_the_same_faults_and_bounds(within, sense):
+    def said(judge, proof):
+        try:
+            return judge.check(proof, within)
+        except ProofError as error:
+            return str(error)
+
+    random, sayings = np.random.default_rng(0), []
+    for _ in range(25):
+        a, c = random.integers(-9, 10, (3, 4)) / 8, random.integers(-9, 10, 4) / 5
+        upper = [F(5, 7) if is_bounded else None for is_bounded in random.random(4) < 0.6]
+        model = Model(c, a, random.integers(-9, 9, 3) / 10, [1.5, None, 0.9], F(-1, 3), upper, sense=sense)
+        judges = (
+            checker.Checker.of(model, ratios_of(model)),
+            checker.Checker(model, exact_numbers(model, mpq)),
+        )
+        assert judges[0].one > 1
+        proof = certify(model, within=within)
+        proofs = [proof] + [
+            replace(proof, **{key: {**entries, name: entries[name] + step}})
+            for key, entries in (("x", proof.x), ("row_duals", proof.row_duals), ("ray", proof.ray))
+            for name in entries
+            for step in (F(1, 60), F(-1, 25), F(-2))
+        ]
+        sayings += [[said(judge, each) for judge in judges] for each in proofs]
+    assert all(whole == rational for whole, rational in sayings)
+    assert len({str(whole) for whole, _ in sayings}) > 100

@@ -54,7 +54,7 @@ def test_time_can_run_out_at_any_tick_up_to_the_end_of_the_check(within, monkeyp
     start, reports = solve(DENSE), []
     monkeypatch.setattr(clock, "perf_counter", count().__next__)
     certify(DENSE, start=start, within=within, callback=reports.append)
-    assert sum(report.stage == Stage.CHECK for report in reports) > 30
+    assert sum(report.stage == Stage.CHECK for report in reports) > 20
     for report in reports[:: len(reports) // 12]:
         proof = certify(DENSE, start=start, within=within, time_limit=report.seconds)
         assert proof == Proof(status=Status.TIME_LIMIT)
