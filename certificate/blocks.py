@@ -5,10 +5,14 @@ it is far cheaper to let each unknown keep its own.
 """
 
 from collections import defaultdict
+from collections.abc import Callable
+from functools import cached_property
 from graphlib import TopologicalSorter
+from itertools import pairwise
 
 import numpy as np
 from flint import fmpq, fmpq_mat, fmpz
+from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, maximum_flow
 
@@ -20,7 +24,35 @@ _DENSE_SIZE, _DENSE_BITS = 24, 100_000
 """FLINT solves a smaller block before lifting has been set up. Longer sides would hold up the clock."""
 _LIFTED_LENGTHS = 2
 """Lifting goes on for the lengths of a numerator and of a denominator."""
+_MESH, _LONG_LINE = 100, 32
+"""A mesh has more unknowns than the first, and none of its lines has more entries than the second."""
 _GCD = np.frompyfunc(fmpz.gcd, 2, 1)
+
+
+class _Chains:
+    """The blocks of unknowns that all depend on each other, each after those that it needs."""
+
+    def __init__(self, needing: Positions, needed: Positions, size: int, tick: Callable[[], None]) -> None:
+        count, labels = connected_components(_graph(needing, needed, size), connection="strong")
+        self.block_of, self._tick = labels.astype(np.intp), tick
+        tails, heads = self.block_of[needing], self.block_of[needed]
+        between = _graph(tails[tails != heads], heads[tails != heads], count)
+        listed = between.indices.tolist()
+        tick()
+        self._needs = {block: listed[a:b] for block, (a, b) in enumerate(pairwise(between.indptr.tolist()))}
+        tick()
+        self.order = list(TopologicalSorter(self._needs).static_order())
+
+    def total(self, weights: Floats) -> float:
+        """The sum over the unknowns of the weight of the heaviest chain of blocks that each depends on.
+
+        An unknown's own denominator grows with that chain, and the common one with all the blocks.
+        """
+        self._tick()
+        own: list[float] = np.bincount(self.block_of, weights).tolist()
+        for block in self.order:
+            own[block] += max(map(own.__getitem__, self._needs[block]), default=0)
+        return float(np.array(own)[self.block_of].sum())
 
 
 class Blocks:
@@ -36,10 +68,8 @@ class Blocks:
         self._system, self._unknown_of = system, columns
         self._matched = _matching(rows, columns, system.size)
         self._equation_of = self._matched[rows]
-        dependence = _graph(self._equation_of, columns, system.size)
-        count, labels = connected_components(dependence, connection="strong")
-        self._block_of = block_of = labels.astype(np.intp)
-        system.tick()
+        self._chains = _Chains(self._equation_of, columns, system.size, system.tick)
+        block_of = self._chains.block_of
         equation_block, unknown_block = block_of[self._equation_of], block_of[columns]
         by_unknown = np.argsort(columns, kind="stable")
         self._is_inner = equation_block == unknown_block
@@ -47,45 +77,44 @@ class Blocks:
         self._members = _grouped(np.arange(system.size), block_of)
         self._inner = _grouped(by_unknown[is_inner], equation_block)
         self._outer = _grouped(by_unknown[~is_inner], equation_block)
-        system.tick()
-        self._needs = {block: set(unknown_block[self._outer[block]].tolist()) for block in range(count)}
-        system.tick()
-        self._order = list(TopologicalSorter(self._needs).static_order())
 
     def shortening(self) -> float:
         """An estimate of how many times shorter an unknown's own denominator is than the common one."""
-        return self._system.size**2 / self._chained(np.ones(self._system.size))
+        return self._system.size**2 / self._chains.total(np.ones(self._system.size))
 
     def lengths(self) -> tuple[float, float]:
-        """Estimates of the bits of all numerators: each over its own denominator, and all over a common one.
+        """Estimates of the bits of all numerators: over their own denominators, and over a common one."""
+        return self._chains.total(self._bits), self._system.size * float(self._bits.sum())
 
-        A determinant is about the product of a typical entry from each equation, without their common factor.
+    def least_length(self, is_nonzero: NDArray[np.bool_]) -> float:
+        """The part of the first estimate that can be relied on: what comes of large meshes of nonzeros.
+
+        Long lines are left out. A few of them can tie thousands of short chains into one block, whose
+        solution is then far shorter than its determinant.
         """
+        size, equations, unknowns = self._system.size, self._equation_of, self._unknown_of
+        degrees = np.maximum(np.bincount(equations, minlength=size), np.bincount(unknowns, minlength=size))
+        counts = is_nonzero & (degrees <= _LONG_LINE)
+        kept = counts[equations] & counts[unknowns]
+        chains = _Chains(equations[kept], unknowns[kept], size, self._system.tick)
+        return chains.total(self._bits * (np.bincount(chains.block_of)[chains.block_of] > _MESH))
+
+    @cached_property
+    def _bits(self) -> Floats:
+        """A determinant is about the product of each equation's typical entry, over its common factor."""
         size, inner = self._system.size, np.flatnonzero(self._is_inner)
         equations, values = self._equation_of[inner], self._values[inner]
         common = zeros(size)
         for batch in batches(np.arange(len(self._values)), 0, self._system.tick):
             _GCD.at(common, self._equation_of[batch], self._values[batch])
         lengths = np.bincount(equations, bit_lengths(values), size) / np.bincount(equations, minlength=size)
-        bits = lengths - bit_lengths(common)
-        return self._chained(bits), size * float(bits.sum())
-
-    def _chained(self, weights: Floats) -> float:
-        """The sum over the unknowns of the weight of the heaviest chain of blocks that each depends on.
-
-        An unknown's own denominator grows with that chain, and the common one with all the blocks.
-        """
-        self._system.tick()
-        own: list[float] = np.bincount(self._block_of, weights).tolist()
-        for block in self._order:
-            own[block] += max(map(own.__getitem__, self._needs[block]), default=0)
-        return float(np.array(own)[self._block_of].sum())
+        return lengths - bit_lengths(common)
 
     def solve(self, sides: Integers, max_digits: float) -> Integers:
         """The solution, as `fmpq` objects. Raises `TooLong` where lifting one as long would."""
         digit_bits = self._system.base.bit_length()
         x = integers([fmpq(side) for side in sides[np.argsort(self._matched)]])
-        for block in self._order:
+        for block in self._chains.order:
             self._system.tick()
             for at in self._outer[block]:
                 self._system.tick()

@@ -27,6 +27,7 @@ class ExactBasis(Basis):
         """`on_long` gets the estimated digits of a long solution before it is sought, and may raise."""
         super().__init__(program, places)
         self._on_long = on_long
+        self._answer: tuple[float, float] | None = None
         for attempt in count():
             shape = int(self._rows.sum()), int(self._columns.sum())
             self._system = System(shape, self._kernel_entries(), random_prime(), program.tick)
@@ -48,24 +49,42 @@ class ExactBasis(Basis):
         return ExactBasis(self.program, places, self._on_long)
 
     def _solve(self, sides: Integers, transposed: bool) -> Quotients:
+        return self._solve_short(sides, transposed) or self._solve_long(sides, transposed)
+
+    def _solve_short(self, sides: Integers, transposed: bool) -> Quotients | None:
         try:
-            max_digits = _COMMON_DIGITS + _COMMON_DIGITS_EACH * len(sides)
-            solution = self._system.solve(sides, transposed, self._likely_denominator, max_digits)
+            return self._lifted(sides, transposed, _COMMON_DIGITS + _COMMON_DIGITS_EACH * len(sides))
         except TooLong:
-            return self._solve_long(sides, transposed)
+            return None
+
+    def _lifted(self, sides: Integers, transposed: bool, max_digits: float) -> Quotients:
+        solution = self._system.solve(sides, transposed, self._likely_denominator, max_digits)
         self._likely_denominator = max(self._likely_denominator, solution.denominator)
         return solution
 
     def _solve_long(self, sides: Integers, transposed: bool) -> Quotients:
+        self._answer = self._answer or self._estimate(sides, transposed)
+        answer_bits, least_bits = self._answer
+        self._on_long(answer_digits(answer_bits))
+        if not fits(least_bits):
+            raise too_large(answer_bits)
         blocks = self._blocks(transposed)
         own_bits, common_bits = blocks.lengths()
-        self._on_long(answer_digits(own_bits))
         max_digits = most_lifted_digits(own_bits)
         try:
             if blocks.shortening() > _COST_OF_GCDS or (fits(2 * own_bits) and not fits(common_bits)):
                 return Quotients(blocks.solve(sides, max_digits), ONE)
-            solution = self._system.solve(sides, transposed, self._likely_denominator, max_digits)
+            return self._lifted(sides, transposed, max_digits)
         except TooLong:
-            raise too_large(own_bits) from None
-        self._likely_denominator = max(self._likely_denominator, solution.denominator)
-        return solution
+            raise too_large(answer_bits) from None
+
+    def _estimate(self, sides: Integers, transposed: bool) -> tuple[float, float]:
+        """The likely and the least bits of this long solution, and of the duals if they are long as well."""
+        long = [(sides, transposed)]
+        costs = self.program.cost.numerators[: self.program.columns][self._columns]
+        if not transposed and self._solve_short(costs, True) is None:
+            long.append((costs, True))
+        likely = sum(self._blocks(way).lengths()[0] for _, way in long)
+        if fits(likely):
+            return likely, 0
+        return likely, sum(self._blocks(way).least_length(self._system.nonzeros(b, way)) for b, way in long)

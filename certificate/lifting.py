@@ -13,7 +13,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from flint import fmpq, fmpz
+from flint import fmpq, fmpz, nmod
 from numpy.typing import NDArray
 
 from deferlp.certificate._modular import PRIME_LIMIT, Factors
@@ -113,6 +113,13 @@ class System:
             denominator *= missing
         return _reduced(lifting.numerators(), denominator * scale, self.tick)
 
+    def nonzeros(self, sides: Integers, transposed: bool) -> NDArray[np.bool_]:
+        """Which unknowns are not zero, judged modulo the prime. It takes one step of lifting."""
+        if not len(loaded := support(sides)):
+            return np.zeros(self.size, bool)
+        residues = [fmpz(int(nmod(side, self.base))) for side in sides[loaded]]
+        return _Lifting(self, loaded, integers(residues), transposed, math.inf).lowest_digits().astype(bool)
+
 
 class _Lifting:
     """The digits of x in A x = scale b. The scale is a last unknown, whose digits are known beforehand."""
@@ -137,14 +144,23 @@ class _Lifting:
         self._batch = 1 + int(_WORK_BETWEEN_TICKS / (system.factors.entries + len(row)))
         self._draws = 0
 
-    def run(self, scale: fmpz) -> fmpz | None:
-        """Lift until the digits end, or until they show a denominator, which is then returned."""
+    def _begin(self, scale: fmpz) -> None:
         system = self._system
         self._scale_digits = digits_of(scale, system.base)
         self._digits: list[Floats] = []
         self._probes: list[NDArray[np.int64]] = []
         self._latest = np.zeros((self._depth, system.size + 1))
         self._carry = np.zeros(system.size, np.int64)
+
+    def lowest_digits(self) -> Floats:
+        self._begin(ONE)
+        self._lift(0, 1)
+        return self._digits[0].ravel()
+
+    def run(self, scale: fmpz) -> fmpz | None:
+        """Lift until the digits end, or until they show a denominator, which is then returned."""
+        system = self._system
+        self._begin(scale)
         done, steps = 0, len(self._scale_digits) + self._depth + _FIRST_STEPS
         while True:
             if steps * system.size > self._max_digits:

@@ -23,7 +23,7 @@ def fits(bits: float) -> bool:
 
 
 def most_lifted_digits(bits: float) -> float:
-    """The estimate can be many times too large, so an answer that it rules out still gets a trial."""
+    """The estimate can be many times too large, so an answer that it alone rules out gets a trial."""
     return (_LIFTING_SHARE if fits(bits) else _TRIAL_SHARE) * memory() / 8
 
 

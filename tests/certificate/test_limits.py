@@ -3,10 +3,13 @@ from itertools import count
 
 import numpy as np
 import pytest
+from scipy.sparse import diags_array, eye_array, kron, vstack
 
 from deferlp import Model, Proof, certify, solve
 from deferlp.certificate import clock, exact_basis, size
 from deferlp.certificate.clock import Stage, while_ticking
+from deferlp.certificate.integers import as_flint
+from deferlp.certificate.lifting import System, random_prime
 from deferlp.model.result import Status
 
 RANDOM = np.random.default_rng(0)
@@ -22,7 +25,7 @@ def all_solutions_are_long(monkeypatch):
 def test_the_size_of_a_long_answer_is_shown_before_it_is_sought():
     reports = []
     proof = certify(DENSE, callback=reports.append)
-    digits = sum(len(str(value)) for value in proof.x.values())
+    digits = sum(len(str(value)) for value in [*proof.x.values(), *proof.row_duals.values()])
     stage, _, _ = first = next(report for report in reports if report.digits)
     assert stage == Stage.EXACT_SOLVE
     assert first.digits == pytest.approx(digits, rel=0.2)
@@ -31,7 +34,7 @@ def test_the_size_of_a_long_answer_is_shown_before_it_is_sought():
 @pytest.mark.usefixtures("all_solutions_are_long")
 def test_an_answer_that_cannot_fit_is_refused_and_one_within_a_distance_is_not(monkeypatch):
     monkeypatch.setattr(size, "memory", lambda: 10_000)
-    with pytest.raises(MemoryError, match=r"may have 3\.\de\+04 digits.*within="):
+    with pytest.raises(MemoryError, match=r"may have [67]\.\de\+04 digits.*within="):
         certify(DENSE)
     assert certify(DENSE, within="1e-40").status == Status.OPTIMAL
 
@@ -46,6 +49,36 @@ def test_an_estimate_alone_refuses_nothing(cost_of_gcds, monkeypatch):
     monkeypatch.setattr(size, "memory", lambda: 10_000)
     with pytest.raises(MemoryError):
         certify(DENSE)
+
+
+def mesh(side):
+    """Heat on a plate, with conductances of 17 digits."""
+    step, random = eye_array(side - 1, side) - eye_array(side - 1, side, k=1), np.random.default_rng(0)
+    edges = vstack([kron(step, eye_array(side)), kron(eye_array(side), step)])
+    a = edges.T @ diags_array(random.random(edges.shape[0])) @ edges + eye_array(side**2)
+    return Model(random.random(side**2), a, 0.5, 0.5, None)
+
+
+def test_a_mesh_that_cannot_fit_is_refused_without_a_trial(monkeypatch):
+    model = mesh(12).replace(row_lower=np.arange(144), row_upper=np.arange(144))
+    proof = certify(model)
+    size_in_bytes = sum(v.numerator.bit_length() for v in [*proof.x.values(), *proof.row_duals.values()]) / 8
+    monkeypatch.setattr(exact_basis, "_COMMON_DIGITS", 0)
+    monkeypatch.setattr(size, "memory", lambda: 8 * size_in_bytes)
+    assert certify(model) == proof
+    monkeypatch.setattr(size, "memory", lambda: 4 * size_in_bytes)
+    monkeypatch.setattr(exact_basis, "most_lifted_digits", None)
+    with pytest.raises(MemoryError, match="within="):
+        certify(model)
+
+
+def test_short_chains_that_a_long_line_ties_together_are_no_mesh():
+    a = np.diag(np.full(200, 1000))
+    a[0, 1:] = a[1:, 0] = 1
+    columns, rows = np.nonzero(a.T)
+    system = System(a.shape, (rows, columns, as_flint(a[rows, columns])), random_prime(), lambda: None)
+    blocks = exact_basis.Blocks(system, False)
+    assert blocks.least_length(np.ones(200, bool)) == 0 < blocks.lengths()[0]
 
 
 @pytest.mark.parametrize("within", [None, "1e-40"])
