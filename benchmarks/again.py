@@ -3,7 +3,8 @@
     python benchmarks/again.py FILE_OR_FOLDER... [--changes 10] [--kinds bounds,costs]
 
 Both begin at the same optimal basis, and get the same changes in turn. The time is that of the change and
-the solve; the first change of a series is not counted. Where the two answers differ, the exit status is 1.
+the solve; the first change of a series is not counted. The exit status is 1 if HiGHS gives a verdict
+and our answer differs.
 """
 
 import argparse
@@ -24,6 +25,7 @@ from measuring import markdown_table
 import deferlp
 
 TOLERANCE = 1e-6
+VERDICTS = ("optimal", "infeasible", "unbounded")
 SUFFIXES = (".mps", ".mps.gz", ".lp", ".lp.gz")
 ENTRIES = 5
 """Costs that change at once, and entries of a new row."""
@@ -164,6 +166,8 @@ class Timing(NamedTuple):
     """Mean seconds for a change."""
     fresh: int
     """Our solves that needed more than the warm simplex."""
+    undecided: int
+    """HiGHS's solves without a verdict."""
     differences: list[str]
 
 
@@ -184,7 +188,7 @@ def measure(
 ) -> Timing:
     space, highs = copy.copy(first), Highs(first.model, vertex, time_limit)
     highs.solve()
-    results, seconds, differences = [space.solve()], [], []
+    results, seconds, differences, undecided = [space.solve()], [], [], 0
     for number, change in zip(
         range(changes + 1), KINDS[kind](space, results, np.random.default_rng(0)), strict=False
     ):
@@ -192,13 +196,14 @@ def measure(
         (status, objective), theirs = timed(highs, change, clock)
         results.append(result)
         seconds.append((ours, theirs))
+        undecided += status not in VERDICTS
         is_off = status == "optimal" and abs(result.objective - objective) > TOLERANCE * (1 + abs(objective))
-        if result.status != status or is_off:
+        if status in VERDICTS and (result.status != status or is_off):
             differences.append(
                 f"{kind} {number}: {result.status} {result.objective}, HiGHS {status} {objective}"
             )
     fresh = sum(result.stages != ("warm simplex",) for result in results[2:])
-    return Timing(*np.mean(seconds[1:], axis=0), fresh, differences)
+    return Timing(*np.mean(seconds[1:], axis=0), fresh, undecided, differences)
 
 
 def report(timings: dict[str, dict[str, Timing]], kinds: list[str]) -> str:
@@ -219,7 +224,8 @@ def report(timings: dict[str, dict[str, Timing]], kinds: list[str]) -> str:
         ],
         ["ratio of the sums", *(f"{total(kind, 'ours') / total(kind, 'theirs'):.2f}" for kind in kinds)],
         ["models on which we are slower", *(sum(ratio > 1 for ratio in ratios(kind)) for kind in kinds)],
-        ["solves that needed other stages", *(total(kind, "fresh") for kind in kinds)],
+        ["our solves that needed other stages", *(total(kind, "fresh") for kind in kinds)],
+        ["HiGHS's solves without a verdict", *(total(kind, "undecided") for kind in kinds)],
     ]
     return markdown_table(["ms for a change, deferlp / HiGHS", *kinds], lines)
 

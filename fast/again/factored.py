@@ -73,19 +73,23 @@ class Factored:
 
     def solve(self, survey: Survey, options: Options, deadline: float) -> Outcome | None:
         """None unless the errors allow a verdict. After an exception, only `start` and `point` are of use."""
-        simplex, problem, clock = self._simplex, self.units.problem, Watch(deadline)
-        is_new, work_before = simplex is None, 0 if simplex is None else simplex.work
-
-        def watch(_pivots: int) -> None:
-            clock()
-            if self._simplex is not None:
-                survey.check_work(self._simplex.work - work_before, problem, options, deadline)
-
+        problem, clock, is_new = self.units.problem, Watch(deadline), self._simplex is None
         clock()
-        simplex = self._simplex = simplex or WarmSimplex(self._form, watch)
+        simplex = self._simplex = self._simplex or WarmSimplex(self._form, _unwatched)
+        work_before, other_pivots = simplex.work, 0
+
+        def watch(pivots: int) -> None:
+            """Pivots before any work are those that turn a ray into a basis, in a simplex of their own."""
+            nonlocal other_pivots
+            clock()
+            other_pivots += 0 if simplex.work else pivots
+            work = simplex.work - work_before + other_pivots * len(problem.row_lower)
+            survey.check_work(work, problem, options, deadline)
+
         simplex.watch = watch
         try:
             if is_new:
+                survey.follow(problem)
                 simplex.begin(self._problem, self.start)
             else:
                 simplex.restate(self._form)
@@ -99,13 +103,10 @@ class Factored:
             raise
         finally:
             simplex.watch = _unwatched
-        if (
-            outcome is not None
-            and not outcome.in_doubt
-            and survey.is_ill_conditioned(simplex.strain(), problem, options, deadline)
-        ):
-            return outcome._replace(is_ill_conditioned=True)
-        return outcome
+        if outcome is None or outcome.in_doubt:
+            return outcome
+        is_ill = survey.is_ill_conditioned(simplex.strain(), problem, options, deadline)
+        return outcome._replace(is_ill_conditioned=True) if is_ill else outcome
 
     def point(self, options: Options) -> Point:
         return self._measured(Judge(self.units.problem, options.tolerance))

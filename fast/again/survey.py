@@ -1,7 +1,7 @@
 """What only the setup of the interior point can tell: its cost, and whether lines are nearly dependent.
 
 That setup takes longer than most warm solves. So it is made when one of these gives cause, and then
-stands until one gives much more.
+stands until one gives more, or the model is of another size.
 """
 
 import operator
@@ -11,7 +11,7 @@ from deferlp.fast.interior import Embedding, Options, embed
 from deferlp.fast.problem import Problem
 from deferlp.fast.simplex import Strain
 
-LEAST_WORK, WORK_PER_ENTRY = 2e6, 2500
+LEAST_WORK, WORK_PER_ENTRY = 2e6, 800
 """Of a fresh solve whose factor costs nothing, in the simplex method's unit: for any model, and for each
 row, column and nonzero."""
 
@@ -24,6 +24,11 @@ LARGE_INVERSE = 1e5
 GROWTH = 100
 """An inverse this much larger than any that was found harmless calls for another look."""
 
+SAME_SIZE = 0.1
+"""A look holds for models whose number of entries differs by no more than this share."""
+
+UNSTRAINED = Strain(LARGE_INVERSE, 0, 0, False)
+
 
 class TooSlow(Exception):
     """The simplex method has used up what a fresh solve would cost."""
@@ -31,15 +36,19 @@ class TooSlow(Exception):
 
 class Survey:
     def __init__(self) -> None:
-        self._harmless = Strain(LARGE_INVERSE, 0, 0, False)
+        self._harmless = UNSTRAINED
         self._factor_share: float | None = None
         self._entries = 0
 
+    def follow(self, problem: Problem) -> None:
+        """Go over to another matrix."""
+        if abs(_entries(problem) - self._entries) > SAME_SIZE * self._entries:
+            self._harmless, self._factor_share = UNSTRAINED, None
+
     def check_work(self, work: float, problem: Problem, options: Options, deadline: float) -> None:
         """Stopping at the cost of a fresh solve wastes no more than half the time, whatever the start."""
-        entries = _entries(problem)
-        if work > (least := LEAST_WORK + WORK_PER_ENTRY * entries):
-            if self._factor_share is None or entries > 2 * self._entries:
+        if work > (least := LEAST_WORK + WORK_PER_ENTRY * _entries(problem)):
+            if self._factor_share is None:
                 self._look(problem, options, deadline)
             if work > least * (1 + (self._factor_share or 0)):
                 raise TooSlow

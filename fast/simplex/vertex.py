@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from deferlp.algorithm.stopping import STOPPAGES, status_after
-from deferlp.fast.prepare import Presolved
+from deferlp.fast.prepare import Presolved, prepared_from
 from deferlp.fast.problem import Floats, Problem
 from deferlp.fast.simplex.form import Form, Place, Places, statuses_of
 from deferlp.fast.simplex.simplex import Simplex
-from deferlp.fast.watch import Watch
+from deferlp.fast.watch import NO_LIMIT, Watch
 from deferlp.model.result import BasisStatus, Status
 
 _PRESOLVED_ROWS = 1000
@@ -76,7 +76,7 @@ def crossover(
     try:
         with np.errstate(all="ignore"):
             watch(0)
-            simplex = started_simplex(problem, x, row_duals, presolve, watch)
+            simplex = started_simplex(problem, x, row_duals, presolve, watch, look_at_clock)
             solved = _solved(simplex)
             is_approximate = approximate and not solved
             for last_try in (False, True) if is_approximate else ():
@@ -104,14 +104,23 @@ def _solved(simplex: Simplex) -> bool:
 
 
 def started_simplex(
-    problem: Problem, x: Floats, row_duals: Floats, presolve: Presolved | bool, watch: Callable[[int], None]
+    problem: Problem,
+    x: Floats,
+    row_duals: Floats,
+    presolve: Presolved | bool,
+    watch: Callable[[int], None],
+    clock: Watch = NO_LIMIT,
 ) -> Simplex:
-    """At the presolved problem's optimal basis if one can be had, and else at a basis near the point."""
+    """At the presolved problem's optimal basis if one can be had, and else at a basis near the point.
+
+    Presolve makes no pivots, and heeds the `clock`.
+    """
     rows, restored = len(row_duals), None
     if presolve and rows >= _PRESOLVED_ROWS:
-        presolved = presolve if isinstance(presolve, Presolved) else Presolved.of(problem)
-        if len(presolved.problem.row_lower) <= _PRESOLVED_SHARE * rows:
-            restored = _restored_vertex(presolved, x, row_duals, watch)
+        if not isinstance(presolve, Presolved):
+            presolve = prepared_from(problem, clock, reduce=True, scaling_passes=0).presolved
+        if len(presolve.problem.row_lower) <= _PRESOLVED_SHARE * rows:
+            restored = _restored_vertex(presolve, x, row_duals, watch)
     simplex = Simplex(Form.of(problem), watch)
     if restored is None:
         simplex.start_at_point(x, row_duals)

@@ -136,7 +136,7 @@ class WarmSimplex(Simplex):
         """A leap far beyond the usual values would throw many variables out of their bounds. Primal steps
         find that way at less cost."""
         self._kernel.take_bounds(2.0 ** level(self.x))
-        if self.is_feasible():
+        if not self._faults().is_violated:
             self._kernel.refresh(True, False)
 
     def _renew(self) -> None:

@@ -9,7 +9,10 @@ import scipy.sparse as sp
 
 import deferlp
 from deferlp import InputError, Model
+from deferlp.fast.again import survey
+from deferlp.fast.simplex import WarmSimplex
 from deferlp.model.exact import exact_numbers
+from support import awkward
 from support.verdicts import INF, assert_backed, planted
 
 SEEDS = int(os.environ.get("DEFERLP_SEEDS", "8"))
@@ -246,3 +249,99 @@ def test_a_start_is_matched_by_name_and_checked():
         deferlp.solve(model, start=[1, 2])
     with pytest.raises(InputError, match="start and digits"):
         deferlp.solve(model, start=start, digits=30)
+
+
+@pytest.mark.parametrize("kind", awkward.KINDS, ids=lambda kind: kind.__name__)
+def test_a_warm_verdict_on_an_awkward_model_is_the_proved_one(kind):
+    # With the seed 13, a wedge is too thin for any residual to show it.
+    for seed in range(13, 13 + max(SEEDS // 8, 1)):
+        model = kind(np.random.default_rng(seed))
+        space = deferlp.Workspace(model)
+        space.remove_rows(range(model.shape[0]))
+        space.set_costs(range(model.shape[1]), 0)
+        result, proof = deferlp.solve(model, start=space.solve()), deferlp.certify(model)
+        assert (result.status, result.stages[0]) == (proof.status, "warm simplex")
+        if proof.status == "optimal":
+            margin = 0 if proof.objective else 1e-9 * np.abs(model.c[model.c != 0]).min(initial=1)
+            assert result.objective == pytest.approx(float(proof.objective), rel=1e-6, abs=margin)
+
+
+def test_the_judges_units_follow_data_that_become_tiny():
+    space = deferlp.Workspace(shop())
+    space.solve()
+    space.solve()
+    space.set_costs([0, 1], [16e-15, 5e-15])
+    assert space.solve().x == pytest.approx([6, 0])
+    space.set_row_bounds([0, 1], None, [14e-15, 18e-15])
+    assert space.solve().objective == pytest.approx(96e-30, rel=1e-9, abs=0)
+    space.set_col_bounds(0, 7e-15, None)
+    assert space.solve().status == "infeasible"
+
+
+def test_a_conflict_within_the_tolerance_has_an_answer():
+    space = deferlp.Workspace(Model([1, 2], [[1, 1], [1, 1]], [1, None], [None, 2]))
+    space.solve()
+    space.set_row_bounds(1, None, 1 - 3e-9)
+    assert (result := space.solve()).objective == pytest.approx(1)
+    assert "loosening" in result.stages
+    assert space.solve(tol=1e-11).status == "infeasible"
+
+
+def covering(size=60):
+    rng = np.random.default_rng(0)
+    return Model(rng.uniform(1, 2, size), rng.random((size, size)) ** 4, rng.uniform(1, 2, size))
+
+
+@pytest.fixture
+def pivots(monkeypatch):
+    """Those of each warm solve."""
+    counts, resume = [], WarmSimplex.resume
+
+    def counting(simplex):
+        before, ending = simplex.pivots, resume(simplex)
+        counts.append(simplex.pivots - before)
+        return ending
+
+    monkeypatch.setattr(WarmSimplex, "resume", counting)
+    return counts
+
+
+def test_a_change_that_is_taken_back_needs_no_pivots(pivots):
+    space = deferlp.Workspace(model := covering())
+    first = space.solve()
+    space.solve()
+    space.set_col_bounds(used := np.flatnonzero(first.x), 0, 0)
+    assert space.solve().objective > first.objective
+    space.set_col_bounds(used, 0, None)
+    assert space.solve().objective == pytest.approx(first.objective)
+    assert deferlp.solve(model, start=first).objective == pytest.approx(first.objective)
+    assert [count > 0 for count in pivots] == [False, True, False, False]
+
+
+def test_the_interior_point_takes_over_from_pivots_that_run_long(monkeypatch):
+    space = deferlp.Workspace(covering())
+    space.set_col_bounds(np.flatnonzero(space.solve().x), 0, 0)
+    with monkeypatch.context() as patch:
+        patch.setattr(survey, "LEAST_WORK", 0)
+        patch.setattr(survey, "WORK_PER_ENTRY", 0)
+        result = space.solve()
+    assert result.stages == ("warm simplex", "interior point", "crossover")
+    assert_backed(space.model, result)
+    assert space.solve().stages == ("warm simplex",)
+
+
+@pytest.mark.parametrize(
+    ("stoppage", "status"), [(KeyboardInterrupt, "interrupted"), (TimeoutError, "time_limit")]
+)
+def test_a_solve_that_is_stopped_among_the_pivots_can_be_run_again(monkeypatch, stoppage, status):
+    def stop(*_):
+        raise stoppage
+
+    space = deferlp.Workspace(covering())
+    space.solve()
+    space.set_col_bounds(np.flatnonzero(space.solve().x), 0, 0)
+    with monkeypatch.context() as patch:
+        patch.setattr(survey.Survey, "check_work", stop)
+        assert space.solve().status == status
+    assert (result := space.solve()).stages == ("warm simplex",)
+    assert result.objective == pytest.approx(deferlp.solve(space.model).objective)
