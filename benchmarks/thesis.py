@@ -16,7 +16,7 @@ from deferlp import Method, Neighbourhood, StepRecord
 
 VARIANTS = {"mehrotra": "PCx-r", "sn": "PCx-SN", "n2a": "PCx-N2a", "n2b": "PCx-N2b"}
 BEYOND = ("infeasible", "potential", "corrected")
-# Iterations of the PCx variants, in F. R. Villas Bôas, "Escolha adiada do parâmetro de penalização e do tamanho
+# Iterations of the PCx four, in F. R. Villas Bôas, "Escolha adiada do parâmetro de penalização e do tamanho
 # de passo em algoritmos de pontos interiores", doctoral thesis, Unicamp, 2000, chapter 8.
 PUBLISHED = {
     "25fv47": (30, 24, 44, 44),

@@ -98,10 +98,11 @@ ODD_MODELS = {
 
 
 @either_presolve
+@pytest.mark.parametrize("method", ["corrected", "infeasible", "potential"])
 @pytest.mark.parametrize("name", ODD_MODELS)
-def test_odd_models(name, presolve):
+def test_odd_models(name, method, presolve):
     model, status, objective = ODD_MODELS[name]
-    result = deferlp.solve(model, presolve=presolve)
+    result = deferlp.solve(model, method=method, presolve=presolve)
     assert result.status == status
     assert (len(result.row_duals), len(result.x)) == model.shape
     if status == "optimal":

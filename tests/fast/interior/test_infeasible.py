@@ -169,7 +169,7 @@ def test_threads_change_no_bit():
 def test_it_solves_95_of_netlib_unaided():
     unaided = 0
     for name, answer in answers("netlib").items():
-        if not name.startswith("qap1"):
+        if name != "qap15":
             result = deferlp.solve(deferlp.read(answer["path"]), method="infeasible")
             assert result.objective == pytest.approx(float(answer["objective"]), rel=1e-6), name
             unaided += result.stages == ALONE
