@@ -218,6 +218,7 @@ def test_reduced_costs_with_the_sign_of_a_minimisation_are_caught(monkeypatch):
 )
 def test_a_fault_just_above_a_tolerance_is_caught(monkeypatch, family, kind, real, tolerance, catches):
     def nudged(real, frame, *arguments):
+        frame.checks_correctors = False
         step = real(frame, *arguments)
         frame.parts(step[0])[3][:] += 20 * tolerance * frame.parts(0)[3]
         return step
