@@ -1,6 +1,6 @@
 """Times an iteration against its floor on this machine, and a solve on one thread against all.
 
-    python benchmarks/floor.py FOLDER [--only a,b]
+    python benchmarks/floor.py FOLDER [--only a,b] [--pairs]
 
 The floor is the bytes that an iteration must move, at the bandwidth of dot products, plus the operations of
 its factorisation, at dgemm's rate. Both rates are measured first, on all cores. The bytes are those of
@@ -9,6 +9,7 @@ residuals and the assembly, and of writing and reading each direction and the po
 """
 
 import argparse
+import multiprocessing
 import statistics
 import time
 import warnings
@@ -19,7 +20,7 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 from compare import chosen_files, name_of
-from measuring import markdown_table
+from measuring import in_new_process, markdown_table
 
 import deferlp
 from deferlp.fast import solver
@@ -74,7 +75,8 @@ class Meter:
         return getattr(self.frame, name)
 
     def newton_step(self) -> Any:
-        self.start, self.solves, self.directions = time.perf_counter(), 1, 3
+        self.start, self.solves = time.perf_counter(), 1
+        self.directions = 3 if isinstance(self.frame, Embedding) else 2
         return self.frame.newton_step()
 
     def product_corrector(self, step: Any) -> Any:
@@ -102,6 +104,27 @@ def metered(model: deferlp.Model, threads: int) -> tuple[deferlp.Result, Work]:
     return solver.solve(model, options), Work(*map(sum, zip(*steps, strict=True)))
 
 
+def seconds_of_solve(path: Path, threads: int, start: Any = None) -> float:
+    model = deferlp.read(path, relax=True)
+    if start:
+        start.wait()
+    return deferlp.solve(model, threads=threads).seconds
+
+
+def compare_pairs(paths: list[Path], threads: int) -> None:
+    """Two solves that each want all the cores, against one solve with half of them."""
+    lines = []
+    with multiprocessing.Manager() as manager:
+        for path in paths:
+            alone = in_new_process(seconds_of_solve, path, max(threads // 2, 1))
+            job = seconds_of_solve, path, threads, manager.Barrier(2)
+            with ThreadPoolExecutor(2) as pool:
+                runs = [pool.submit(in_new_process, *job) for _ in range(2)]
+            slower = max(run.result() for run in runs)
+            lines.append([name_of(path), f"{alone:.2f}", f"{slower:.2f}", f"{slower / alone:.2f}"])
+    print(markdown_table(["Problem", "Alone, on half the cores", "The slower of two", "Ratio"], lines))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
@@ -110,9 +133,13 @@ def main() -> None:
     parser.add_argument(
         "--only", type=lambda text: text.split(","), help="names of problems, with commas between"
     )
+    parser.add_argument("--pairs", action="store_true", help="time two solves that share the cores instead")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", deferlp.InputWarning)
     threads, lines, ratios, gains = cores(), [], [], []
+    if arguments.pairs:
+        compare_pairs(chosen_files(arguments.folder, arguments.only), threads)
+        return
     rates = measure_rates(threads)
     for path in chosen_files(arguments.folder, arguments.only):
         model = deferlp.read(path, relax=True)

@@ -36,6 +36,7 @@ PHASES = {
     "deferlp.fast.newton.factor.ldl.Factor.solve": "triangular",
     "deferlp.fast.newton.system": "rest of solves",
     "deferlp.fast.interior.search": "search",
+    "deferlp.fast.interior.infeasible.Infeasible.search": "search",
     "deferlp.fast.verdict.evidence": "judge",
 }
 OTHER = "other"
