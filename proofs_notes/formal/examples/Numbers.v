@@ -11,7 +11,8 @@ Definition of_rows (values : list (list R)) : matrix := fun i => of_list (nth i 
 (* Goes through `each i < n` for a numeral n. *)
 Ltac each_index :=
   let i := fresh "i" in let Hi := fresh "Hi" in
-  intros i Hi; cbn in Hi; repeat (destruct i as [| i]; [clear Hi | try (exfalso; lia)]).
+  intros i Hi; cbn in Hi; try (exfalso; lia);
+  repeat (destruct i as [| i]; [clear Hi | try (exfalso; lia)]).
 
 (* Unfolds everything but the operations on reals. *)
 Ltac evaluate :=

@@ -1,6 +1,6 @@
 (* For each statement about steps, a case that meets its hypotheses. *)
 
-From Deferlp Require Export Numbers Iterations Rates Embedding.
+From Deferlp Require Export Numbers Iterations Rates.
 
 Definition listed (xs zs : list R) : pairs := Pairs (of_list xs) (of_list zs).
 
@@ -25,6 +25,9 @@ Proof. inside. Qed.
 
 Lemma wide_inside : lies_in 3 wide (Neighbourhood N_INF_MINUS (1 - 1 / 5)).
 Proof. inside. Qed.
+
+Lemma wide_least : smallest 3 (relative 3 wide) = 1 / 5.
+Proof. evaluate. unfold Rmin. repeat destruct Rle_dec; lra. Qed.
 
 Example lemma_1_example : hypotheses (lemma_1 1 4 (of_rows [[1; 2; 0; 0]]) narrow_first (of_list [-1 / 129])).
 Proof. arithmetic. Qed.
@@ -76,22 +79,30 @@ Example theorem_4_example_in_n_inf :
   hypotheses (theorem_4 4 narrow narrow_halving (Neighbourhood N_INF (1 / 8)) (7 / 32) (1 / 2)).
 Proof. split; [inside | arithmetic]. Qed.
 
-Lemma wide_safe_step :
-  safe_step (Neighbourhood N_INF_MINUS (1 - 1 / 5)) 3 = Some (SafeStep (32 / 75) (1 / 2)).
-Proof. evaluate. rewrite Rmin_left by lra. do 2 f_equal. lra. Qed.
+Example theorem_4_example_in_n_j :
+  hypotheses (theorem_4 3 wide wide_halving (Neighbourhood N_J 3) (1 / 3) (1 / 2)).
+Proof. arithmetic. Qed.
 
-Example safe_step_is_damped_example :
-  hypotheses (safe_step_is_damped 3 (Neighbourhood N_INF_MINUS (1 - 1 / 5)) (SafeStep (32 / 75) (1 / 2))).
-Proof. refine (conj _ (conj _ wide_safe_step)); arithmetic. Qed.
+Example theorem_4_example_in_n_j_inf :
+  hypotheses (theorem_4 3 wide wide_halving (Neighbourhood N_J_INF 2) (1 / 4) (1 / 2)).
+Proof. arithmetic. repeat apply Rmax_lub; lra. Qed.
 
-Example safe_step_rate_example :
-  hypotheses (safe_step_rate 3 (Neighbourhood N_INF_MINUS (1 - 1 / 5)) (SafeStep (32 / 75) (1 / 2))).
-Proof. exact safe_step_is_damped_example. Qed.
+Example theorem_4_example_in_n_j_inf_minus :
+  hypotheses (theorem_4 3 wide wide_halving (Neighbourhood N_J_INF_MINUS 2) (1 / 4) (1 / 2)).
+Proof.
+  split; [| arithmetic]. do 3 (split; [arithmetic |]). cbn [squared_distance norm].
+  change (smallest 3 _) with (smallest 3 (relative 3 wide)). rewrite wide_least. arithmetic.
+Qed.
 
-Example safe_step_stays_inside_example : hypotheses
-  (safe_step_stays_inside 3 wide wide_halving (Neighbourhood N_INF_MINUS (1 - 1 / 5))
-     (SafeStep (32 / 75) (1 / 2))).
-Proof. refine (conj wide_inside (conj wide_safe_step _)). arithmetic. Qed.
+Example safe_step_is_damped_example : hypotheses (safe_step_is_damped 100 (Neighbourhood N_J 3)).
+Proof. arithmetic. Qed.
+
+Example safe_step_rate_example : hypotheses (safe_step_rate 100 (Neighbourhood N2 (3 / 4))).
+Proof. arithmetic. Qed.
+
+Example safe_step_stays_inside_example :
+  hypotheses (safe_step_stays_inside 3 wide wide_halving (Neighbourhood N_INF_MINUS (1 - 1 / 5))).
+Proof. apply (conj wide_inside). arithmetic. Qed.
 
 Example direction_exists_example :
   hypotheses (direction_exists 2 3 (of_rows [[1; 2; 1]; [2; 4; 2]]) wide (of_list [1; 0; -1])).
@@ -104,19 +115,12 @@ Definition two_iterations (k : nat) : pairs :=
   match k with 0%nat => start | 1%nat => next | _ => moved next (listed [-1; 1] [-1; -1]) (1 / 4) end.
 
 Example iteration_bound_example :
-  hypotheses (iteration_bound 2 (Neighbourhood N_INF_MINUS (1 / 2)) (SafeStep 1 (1 / 2)) two_iterations 2 2).
+  hypotheses (iteration_bound 2 (Neighbourhood N_INF_MINUS (1 / 2)) two_iterations 2 2).
 Proof.
-  split; [evaluate; now rewrite Rmin_right by lra |]. split; [inside |]. split; [each_index | split; [lra |]].
+  unfold iteration_bound. replace (safe_step _ 2) with (SafeStep 1 (1 / 2))
+    by (unfold safe_step; cbn [norm radius INR]; now rewrite Rmin_right by lra).
+  split; [inside |]. split; [each_index | split; [lra |]].
   - right. eexists. split; [reflexivity | arithmetic].
   - left. eexists _, _, (-1). split; [reflexivity |]. split; [| split; [inside |]]; arithmetic.
-  - replace (gap _ _ / 2) with 2 by arithmetic. pose proof (exp_ineq1_le (ln 2)) as H.
-    rewrite exp_ln in H by lra. arithmetic.
+  - replace (gap _ _ / 2) with 2 by arithmetic. pose proof (ln_at_most 2). arithmetic.
 Qed.
-
-(* Minimise x with x = 2 and x >= 0.
-   The direction is Newton's for σ = 1/2, from x = y = 0 and pairs of ones. *)
-Example lemma_1_in_the_embedding_example : hypotheses (lemma_1_in_the_embedding
-  (Problem 1 1 1 (of_rows [[1]]) (of_rows [[1]]) (of_list [2]) (of_list [1]) (of_list [0]))
-  (Embedded (of_list [0]) (of_list [0]) (listed [1; 1] [1; 1]))
-  (Embedded (of_list [3 / 5]) (of_list [2 / 5]) (listed [1 / 10; -1 / 5] [-3 / 5; -3 / 10])) (1 / 2)).
-Proof. arithmetic. Qed.

@@ -1,6 +1,6 @@
 (* safe_steps.md: the repaired Theorem 4. *)
 
-From Deferlp Require Export Gauges.
+From Deferlp Require Export Jansen.
 
 Section FirstOrder.
   Context {n : nat} {point first : pairs} {rho sigma : R} (first_order : is_first_order n point first sigma).
@@ -26,37 +26,23 @@ Section FirstOrder.
       linearity. fold (gap n point). rewrite gap_is_n_means. ring.
   Qed.
 
-  Lemma size_above_floor least : is_positive n point -> 0 < mean n point -> 0 < least ->
-    (each i < n, least * mean n point <= products point i) ->
-    scaled_size n point first <= INR n * (1 - 2 * sigma + sigma ^ 2 / least) * mean n point.
-  Proof.
-    intros P Hmean Hleast floor. destruct first_order as [_ Hh].
-    apply Rle_trans with (sum n (fun i => products point i + (sigma ^ 2 / least - 2 * sigma) * mean n point)).
-    - apply sum_le. intros i Hi. rewrite Hh by auto. pose proof (products_positive _ _ P i Hi).
-      assert ((sigma * mean n point) ^ 2 / products point i
-              <= (sigma * mean n point) ^ 2 / (least * mean n point))
-        as G by (apply div_le_div; [apply pow2_ge_0 | split; [nra | auto]]).
-      apply Rminus_le. apply Rle_minus in G. eapply Rle_trans; [right | exact G]. field. lra.
-    - linearity. fold (gap n point). rewrite gap_is_n_means. lra.
-  Qed.
-
   Lemma damped_in_boxes K : K = N_INF \/ K = N_INF_MINUS -> lies_in n point (Neighbourhood K rho) ->
     bounded n K (products first) (INR n * (1 - 2 * sigma + sigma ^ 2 / (1 - rho)) / 4 * mean n point).
   Proof.
     intros box inside. assert (HK : has_gauge K) by now right.
     pose proof (lies_in_mean inside) as Hmean. pose proof (product_floor HK inside) as floor.
-    apply lies_in_gauge in inside as (_ & Hrho & P & _); [| easy].
-    apply size_above_floor in floor; auto; [| lra].
-    pose proof (scaled_size_nonnegative n point first P).
-    destruct (scaling n point first P (proj1 first_order)) as [_ G].
-    split; [lra |]. destruct box as [-> | ->]; intros i Hi; specialize (G i Hi); lra.
+    apply lies_in_gauge in inside as (Hn & Hrho & P & _); [| easy].
+    apply (each_product_by_size _ _ P (proj1 first_order) box).
+    eapply Rle_trans; [apply (first_order_size_at_most (INR n * / (1 - rho)) Hn P (proj2 first_order)) | lra].
+    rewrite <- sum_constant. apply sum_le. intros i Hi. apply Rinv_le_contravar; [lra | apply le_div; auto].
   Qed.
 End FirstOrder.
 
 Theorem theorem_4_holds n point first N alpha sigma : holds (theorem_4 n point first N alpha sigma).
 Proof.
   destruct N as [K rho]. intros (inside & first_order & Halpha & Hsigma & damping).
-  assert (0 < rho) by apply inside. destruct K; cbn [norm radius] in damping; try easy.
+  assert (0 < rho) by apply inside. destruct K; cbn [norm radius] in damping.
+  4-6: apply (jansen_stays_inside n point first _ _ alpha sigma); unfold is_jansen; tauto.
   - apply (first_order_stays_inside _ _ _ _ _ _ sigma _ inside first_order (damped_in_n2 first_order inside));
       try lra.
     set (C := _ / (1 - rho)) in *. apply (square_le _ (rho * sigma)); [nra |].

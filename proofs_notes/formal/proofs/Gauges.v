@@ -50,11 +50,31 @@ Proof. intros [-> | [-> | ->]]; split; intros; try lra. unfold dot. rewrite sum_
 
 Definition relative n point : vector := fun i => products point i / mean n point.
 
+Lemma relative_positive {n point} : is_positive n point -> each i < n, 0 < relative n point i.
+Proof.
+  intros P i Hi.
+  apply Rdiv_lt_0_compat; [now apply (products_positive n) | apply mean_positive; [lia | easy]].
+Qed.
+
 Lemma sum_relative n point : 0 < mean n point -> sum n (relative n point) = INR n.
 Proof.
   intros. rewrite (sum_ext _ _ (fun i => / mean n point * products point i))
     by (intros; unfold relative; lra).
   rewrite sum_scale. fold (gap n point). rewrite gap_is_n_means. field. lra.
+Qed.
+
+(* S for h = σμ − xz is μ(n − 2σn + σ²Σ1/vᵢ). *)
+Lemma first_order_size_at_most {n point d sigma} most : (0 < n)%nat -> is_positive n point ->
+  (each i < n, linear_change point d i = sigma * mean n point - products point i) ->
+  sum n (fun i => / relative n point i) <= most ->
+  scaled_size n point d <= (INR n * (1 - 2 * sigma) + sigma ^ 2 * most) * mean n point.
+Proof.
+  intros Hn P Hh H. pose proof (mean_positive _ _ Hn P) as Hmean. unfold scaled_size.
+  rewrite (sum_ext n _ (fun i =>
+    mean n point * (relative n point i - 2 * sigma + sigma ^ 2 * / relative n point i))).
+  - rewrite sum_scale, sum_add, sum_sub, sum_constant, sum_scale, (sum_relative _ _ Hmean), Rmult_comm.
+    apply Rmult_le_compat_r; [lra |]. pose proof (pow2_ge_0 sigma). nra.
+  - intros i Hi. pose proof (products_positive _ _ P i Hi). rewrite Hh by easy. unfold relative. field. lra.
 Qed.
 
 Lemma smallest_relative n point : (0 < n)%nat -> 0 < mean n point -> smallest n (relative n point) <= 1.
@@ -150,21 +170,35 @@ Proof.
   - rewrite Rmult_0_l. apply bounded_zero, (bounded_has_gauge HC).
 Qed.
 
+(* Formula (3), for any bound on S. *)
+Lemma products_by_size {n point d} size eighth : is_positive n point -> mean n d = 0 ->
+  scaled_size n point d <= size -> sqrt (1 / 8) <= eighth -> bounded n N2 (products d) (eighth * size).
+Proof.
+  intros P Hd Hsize Heighth.
+  destruct (scaling n point d P Hd) as [H _]. pose proof (scaled_size_nonnegative n point d P).
+  pose proof (sqrt_pos (1 / 8)). assert (E : sqrt (1 / 8) ^ 2 = 1 / 8) by (apply pow2_sqrt; lra).
+  split; [apply Rmult_le_pos; lra |].
+  apply Rle_trans with ((sqrt (1 / 8) * scaled_size n point d) ^ 2); [rewrite Rpow_mult_distr, E; lra |].
+  apply pow_incr. split; [apply Rmult_le_pos | apply Rmult_le_compat]; lra.
+Qed.
+
+Lemma each_product_by_size {n point d} K bound : is_positive n point -> mean n d = 0 ->
+  K = N_INF \/ K = N_INF_MINUS -> scaled_size n point d <= 4 * bound -> bounded n K (products d) bound.
+Proof.
+  intros P Hd box Hsize.
+  destruct (scaling n point d P Hd) as [_ H]. pose proof (scaled_size_nonnegative n point d P).
+  split; [lra |]. destruct box as [-> | ->]; intros i Hi; specialize (H i Hi); lra.
+Qed.
+
 (* Formula (4): if every product is at least `least`, then ‖ΔxΔz‖ <= ‖h‖²/(√8·least). *)
 Lemma products_in_n2 n point d least size eighth :
   is_positive n point -> mean n d = 0 -> 0 < least -> (each i < n, least <= products point i) ->
   dot n (linear_change point d) (linear_change point d) <= size -> sqrt (1 / 8) <= eighth ->
   bounded n N2 (products d) (eighth * (size / least)).
 Proof.
-  intros P Hd Hleast floor Hsize Heighth.
-  destruct (scaling n point d P Hd) as [H _]. pose proof (scaled_size_nonnegative n point d P) as S0.
-  assert (S1 : scaled_size n point d <= size / least).
-  { apply le_div; [easy |]. eapply Rle_trans; [| exact Hsize].
-    unfold scaled_size. rewrite Rmult_comm, <- sum_scale. apply sum_le. intros i Hi.
-    rewrite Rmult_comm. apply le_div; [easy |]. rewrite <- Rsqr_pow2.
-    apply div_le_div; [apply Rle_0_sqr | auto]. }
-  pose proof (sqrt_pos (1 / 8)). assert (E : sqrt (1 / 8) ^ 2 = 1 / 8) by (apply pow2_sqrt; lra).
-  split; [apply Rmult_le_pos; lra |].
-  apply Rle_trans with ((sqrt (1 / 8) * scaled_size n point d) ^ 2); [rewrite Rpow_mult_distr, E; lra |].
-  apply pow_incr. split; [apply Rmult_le_pos | apply Rmult_le_compat]; lra.
+  intros P Hd Hleast floor Hsize. apply (products_by_size _ _ P Hd).
+  apply le_div; [easy |]. eapply Rle_trans; [| exact Hsize].
+  unfold scaled_size. rewrite Rmult_comm, <- sum_scale. apply sum_le. intros i Hi.
+  rewrite Rmult_comm. apply le_div; [easy |]. rewrite <- Rsqr_pow2.
+  apply div_le_div; [apply Rle_0_sqr | auto].
 Qed.

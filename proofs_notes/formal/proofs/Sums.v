@@ -60,6 +60,9 @@ Qed.
 Lemma smallest_le n u : each i < n, smallest n u <= u i.
 Proof. intros i Hi. apply (le_smallest n); [lia | lra | exact Hi]. Qed.
 
+Lemma smallest_is_taken n u : (0 < n)%nat -> exists i, (i < n)%nat /\ smallest n u = u i.
+Proof. induction 1 as [| n _ (i & ? & ?)]; cbn [smallest]; apply Rmin_case; eauto. Qed.
+
 Lemma dot_nonnegative n u : 0 <= dot n u u.
 Proof. apply sum_nonnegative. intros. nra. Qed.
 

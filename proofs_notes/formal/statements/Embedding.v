@@ -1,17 +1,9 @@
 (* embedding.md: its directions are orthogonal, which is all that the other statements ask of a frame. *)
 
-From Deferlp Require Export Lemmas.
-
-(* Minimise cᵀx with Ax = b and Ex >= f. *)
-Record problem := Problem {
-  equations : nat; variables : nat; bounds : nat;
-  A_of : matrix; E_of : matrix; b_of : vector; c_of : vector; f_of : vector }.
-
-(* A point or a direction. Its pairs are the (pₖ, qₖ), and last (τ, κ). *)
-Record embedded := Embedded { x_of : vector; y_of : vector; pairs_of : pairs }.
+From Deferlp Require Export Problems.
 
 Section Residuals.
-  Variables (P : problem) (w : embedded).
+  Variables (P : problem) (w : whole).
   Let m := equations P.
   Let n := variables P.
   Let k := bounds P.
@@ -27,7 +19,7 @@ Section Residuals.
   Definition r_g := kappa - dot m (y_of w) (b_of P) - dot k q (f_of P) + dot n (x_of w) (c_of P).
 End Residuals.
 
-Definition lemma_1_in_the_embedding P (w d : embedded) (eta : R) :=
+Definition lemma_1_in_the_embedding P (w d : whole) (eta : R) :=
   let n := S (bounds P) in Claim
   ((each i < (equations P), r_p P d i = - eta * r_p P w i)
    /\ (each i < (bounds P), r_b P d i = - eta * r_b P w i)

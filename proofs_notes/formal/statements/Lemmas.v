@@ -82,6 +82,17 @@ Definition theorem_4_as_printed n (point first second : pairs) (floor sigma : R)
    /\ is_second_order n point first second sigma)
   (smallest n (products (moved point second 1)) >= floor * sigma * mean n point).
 
+(* This one is in algorithm/safe_steps.py. *)
+Definition jansen_damping_condition (N : neighbourhood) (alpha sigma : R) (n : nat) : Prop :=
+  let radius := radius N in
+  let room := sigma * radius / (1 + radius) in
+  match norm N with
+  | N_J =>
+      let root_8_times_bound := INR n * (1 - sigma) ^ 2 + (sigma * radius) ^ 2 in
+      (alpha * root_8_times_bound) ^ 2 <= 8 * room ^ 2
+  | _ => alpha * INR n * (1 - 2 * sigma + sigma ^ 2 * (2 + radius ^ 2)) / 4 <= room
+  end.
+
 Definition damping_condition (N : neighbourhood) (alpha sigma : R) (n : nat) : Prop :=
   let radius := radius N in
   0 < alpha <= 1 /\ 0 < sigma <= 1 /\
@@ -92,7 +103,7 @@ Definition damping_condition (N : neighbourhood) (alpha sigma : R) (n : nat) : P
   | N_INF | N_INF_MINUS =>
       let bound := INR n * (1 - 2 * sigma + sigma ^ 2 / (1 - radius)) / 4 in
       alpha * bound <= radius * sigma
-  | N_J => False
+  | N_J | N_J_INF | N_J_INF_MINUS => jansen_damping_condition N alpha sigma n
   end.
 
 Definition theorem_4 n (point first : pairs) (N : neighbourhood) (alpha sigma : R) := Claim

@@ -2,13 +2,13 @@
 
 From Deferlp Require Export Vectors.
 
-Inductive norms := N2 | N_INF | N_INF_MINUS | N_J.
+Inductive norms := N2 | N_INF | N_INF_MINUS | N_J | N_J_INF | N_J_INF_MINUS.
 
 Record neighbourhood := Neighbourhood { norm : norms; radius : R }.
 
 (* What Python's constructor insists on. *)
 Definition is_valid (N : neighbourhood) : Prop :=
-  0 < radius N /\ match norm N with N_J => True | _ => radius N < 1 end.
+  0 < radius N /\ match norm N with N_J | N_J_INF | N_J_INF_MINUS => True | _ => radius N < 1 end.
 
 Definition squared_distance (n : nat) (norm : norms) (products : vector) : R :=
   let v i := products i / (sum n products / INR n) in
@@ -17,6 +17,8 @@ Definition squared_distance (n : nat) (norm : norms) (products : vector) : R :=
   | N_INF => largest n (fun i => (v i - 1) ^ 2)
   | N_INF_MINUS => (1 - smallest n v) ^ 2
   | N_J => sum n (fun i => (v i - 1) ^ 2 / v i)
+  | N_J_INF => largest n (fun i => (v i - 1) ^ 2 / v i)
+  | N_J_INF_MINUS => (1 - smallest n v) ^ 2 / smallest n v
   end.
 
 Record pairs := Pairs { x : vector; z : vector }.

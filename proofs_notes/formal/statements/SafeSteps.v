@@ -10,37 +10,38 @@ Definition ratio (safe : step) : R := mean_ratio (length safe) (target safe).
 
 Definition ROOT_RESOLUTION : Z := 1024.
 
-Definition safe_step (N : neighbourhood) (n : nat) : option step :=
+Definition safe_step (N : neighbourhood) (n : nat) : step :=
   let radius := radius N in
-  match norm N with
-  | N2 =>
-      let root := root_to ROOT_RESOLUTION (INR n) in
-      let alpha := 2 * radius * (1 - radius) / (radius ^ 2 + 1 / 16) in
-      Some (SafeStep (Rmin alpha 1) (1 - 1 / (4 * root)))
-  | N_INF | N_INF_MINUS =>
-      let alpha := 8 * radius * (1 - radius) / INR n in
-      Some (SafeStep (Rmin alpha 1) (1 / 2))
-  | N_J => None
-  end.
+  let root := root_to ROOT_RESOLUTION (INR n) in
+  let (alpha, sigma) :=
+    match norm N with
+    | N2 => (2 * radius * (1 - radius) / (radius ^ 2 + 1 / 16), 1 - 1 / (4 * root))
+    | N_INF | N_INF_MINUS => (8 * radius * (1 - radius) / INR n, 1 / 2)
+    | N_J => (2 * radius / ((1 + radius) * (radius ^ 2 + 1 / 16)), 1 - 1 / (4 * root))
+    | N_J_INF | N_J_INF_MINUS => (8 * radius / ((1 + radius) * (2 + radius ^ 2) * INR n), 1 / 2)
+    end in
+  SafeStep (Rmin alpha 1) sigma.
 
-Definition safe_step_is_damped n (N : neighbourhood) (safe : step) := Claim
-  ((0 < n)%nat /\ is_valid N /\ safe_step N n = Some safe)
+Definition safe_step_is_damped n (N : neighbourhood) :=
+  let safe := safe_step N n in Claim
+  ((0 < n)%nat /\ is_valid N)
   (damping_condition N (length safe) (target safe) n /\ 0 < ratio safe < 1).
 
-Definition safe_step_stays_inside n (point first : pairs) (N : neighbourhood) (safe : step) :=
-  let next := moved point first (length safe) in Claim
-  (lies_in n point N /\ safe_step N n = Some safe /\ is_first_order n point first (target safe))
+Definition safe_step_stays_inside n (point first : pairs) (N : neighbourhood) :=
+  let safe := safe_step N n in let next := moved point first (length safe) in Claim
+  (lies_in n point N /\ is_first_order n point first (target safe))
   (lies_in n next N /\ mean n next = ratio safe * mean n point).
 
-(* The iterations for each unit of ln(g/ε) are of order √n in N₂, and of order n in N∞ and N∞⁻. *)
-Definition safe_step_rate n (N : neighbourhood) (safe : step) :=
-  let radius := radius N in Claim
-  (hypotheses (safe_step_is_damped n N safe))
-  (1 / (1 - ratio safe) <=
+(* The iterations for each unit of ln(g/ε) are of order √n in N₂ and N_J, and of order n in the others. *)
+Definition safe_step_rate n (N : neighbourhood) :=
+  let radius := radius N in let root := sqrt (INR n) + 1 / 1024 in Claim
+  ((0 < n)%nat /\ is_valid N)
+  (1 / (1 - ratio (safe_step N n)) <=
    match norm N with
-   | N2 => 4 * (sqrt (INR n) + 1 / 1024) * Rmax ((radius ^ 2 + 1 / 16) / (2 * radius * (1 - radius))) 1
+   | N2 => 4 * root * Rmax ((radius ^ 2 + 1 / 16) / (2 * radius * (1 - radius))) 1
    | N_INF | N_INF_MINUS => 2 * Rmax (INR n / (8 * radius * (1 - radius))) 1
-   | N_J => 0
+   | N_J => 4 * root * Rmax ((1 + radius) * (radius ^ 2 + 1 / 16) / (2 * radius)) 1
+   | N_J_INF | N_J_INF_MINUS => 2 * Rmax ((1 + radius) * (2 + radius ^ 2) * INR n / (8 * radius)) 1
    end).
 
 (* A search may use any direction to which Theorem 1 applies. It tests membership, and its ceiling. *)
@@ -53,9 +54,9 @@ Definition is_searched n (N : neighbourhood) (ceiling : R) (point next : pairs) 
 Definition is_safe n (safe : step) (point next : pairs) : Prop :=
   exists first, next = moved point first (length safe) /\ is_first_order n point first (target safe).
 
-Definition iteration_bound n (N : neighbourhood) (safe : step) (iterate : nat -> pairs)
-    k (epsilon : R) := Claim
-  (safe_step N n = Some safe /\ lies_in n (iterate O) N
+Definition iteration_bound n (N : neighbourhood) (iterate : nat -> pairs) k (epsilon : R) :=
+  let safe := safe_step N n in Claim
+  (lies_in n (iterate O) N
    /\ (each i < k,
          is_searched n N (ratio safe) (iterate i) (iterate (S i))
          \/ is_safe n safe (iterate i) (iterate (S i)))
