@@ -63,11 +63,14 @@ def distance(model: Model) -> Fraction:
 def with_proof(model: Model, result: Result, proof: Proof, noise: Fraction = Fraction(0)) -> Result:
     """The result with the proof's evidence in place of its own. A number no larger than `noise` becomes 0."""
 
-    def rounded(value: Fraction) -> float:
-        return float(value) if abs(value) > noise else 0.0
+    least = float(noise)
+
+    def rounded(value: Fraction | int) -> float:
+        nearest = value.numerator / value.denominator
+        return nearest if abs(nearest) > least else 0.0
 
     def floats(entries: Mapping[str, Fraction], names: tuple[str, ...]) -> Floats:
-        return np.array([rounded(entries.get(name, Fraction(0))) for name in names], dtype=np.float64)
+        return np.array([rounded(entries.get(name, 0)) for name in names], dtype=np.float64)
 
     ray = None
     if proof.ray:
