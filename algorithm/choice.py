@@ -61,12 +61,13 @@ class PostponedChoice(Rule[Direction]):
         self.frame = frame
         self.radius = number(neighbourhood.radius)
         self.proved = safe_step(neighbourhood, frame.pairs)
-        self.longest_crawl = longest_crawl(self.proved.ratio)
+        ceiling = self.proved.ratio
+        self.longest_crawl = longest_crawl(ceiling)
         self.admissible = Admissible(
             neighbourhood.norm,
             radius=number(neighbourhood.radius * (1 - slack(frame.bits))),
             least=number(least_ratio(frame.bits)),
-            ceiling=number(self.proved.ratio),
+            ceiling=number(ceiling),
         )
         lengths = [number(alpha) for alpha in (FREE_LENGTHS if method.alpha is None else (method.alpha,))]
         one = number(Fraction(1))

@@ -34,7 +34,7 @@ SOLVES_PER_FACTORISATION = 6
 ITERATION = Prices(*(f + SOLVES_PER_FACTORISATION * s for f, s in zip(FACTORISE, SOLVE, strict=True)))
 
 # Nested dissection: its cost, and the share of the iterations' cost that each further seed may save.
-DISSECTION_CALL = 1e6
+DISSECTION_CALL = 4e6  # with a share of loading METIS
 DISSECTION_PER_VERTEX = 3e3
 DISSECTION_PER_ENTRY = 200
 DISSECTION_SAVINGS = (0.2, 0.02)
