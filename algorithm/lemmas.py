@@ -13,6 +13,7 @@ from math import ceil, inf, isqrt, nan, sqrt
 from typing import TypeAlias, cast
 
 from deferlp.algorithm.neighbourhoods import Neighbourhood, Norm, squared_distance
+from deferlp.algorithm.safe_steps import jansen_damping_condition
 from deferlp.model.result import Real
 
 Vector: TypeAlias = Sequence[Fraction]
@@ -224,13 +225,13 @@ def damping_condition(neighbourhood: Neighbourhood, alpha: Fraction, sigma: Frac
             bound = pairs * (1 - 2 * sigma + sigma**2 / (1 - radius)) / 4
             return alpha * bound <= radius * sigma
         case _:
-            return False
+            return jansen_damping_condition(neighbourhood, alpha, sigma, pairs)
 
 
 def theorem_4(
     point: Pairs, first: Pairs, neighbourhood: Neighbourhood, alpha: Fraction, sigma: Fraction
 ) -> Claim:
-    """Repaired: under the damping condition, the first-order step of length α stays in N₂, N∞ or N∞⁻."""
+    """Repaired: under the damping condition, the first-order step of length α stays in its neighbourhood."""
     return Claim(
         point.lies_in(neighbourhood)
         and is_first_order(point, first, sigma)

@@ -166,17 +166,31 @@ def traced(files: list[str], known: dict[str, Traced]) -> dict[str, Traced]:
 
 
 def answers() -> list[Answer]:
-    """Of the cross-check's default cases, unwatched. The default method also goes on to a vertex."""
+    """Of the cross-check's default cases, unwatched. The default method goes on to a vertex, and from it."""
     allow(SOLVING_SECONDS)
     import deferlp
     from deferlp.crosscheck.cases import VARIANTS, cases
+    from deferlp.crosscheck.warm import changes
 
-    found = []
+    results = []
     for case in cases():
-        for vertex in (False, True) if case.method == "corrected" else (False,):
-            settings = {"presolve": vertex or case.presolve, "vertex": vertex, "threads": 1}
-            result = deferlp.solve(case.model, method=VARIANTS[case.method], **settings)
-            digest = hashlib.sha256(result.x.tobytes() + result.row_duals.tobytes()).hexdigest()
-            objective = result.objective if result.has_objective else 0
-            found.append(Answer((str(result.status), result.stages, result.iterations), objective, digest))
-    return found
+        model, method = case.model, VARIANTS[case.method]
+        results.append(deferlp.solve(model, method=method, presolve=case.presolve, threads=1))
+        if case.method == "corrected":
+            space = deferlp.Workspace(model)
+            results.append(vertex := space.solve(threads=1))
+            for _, changed in changes(model, vertex) if vertex.status == "optimal" else ():
+                if changed.shape == model.shape:
+                    space.set_costs(range(len(model.c)), changed.c)
+                    space.set_col_bounds(range(len(model.c)), changed.col_lower, changed.col_upper)
+                    results.append(space.solve(threads=1))
+                else:
+                    results.append(deferlp.solve(changed, start=vertex, threads=1))
+    return [
+        Answer(
+            (str(result.status), result.stages, result.iterations),
+            result.objective if result.has_objective else 0,
+            hashlib.sha256(result.x.tobytes() + result.row_duals.tobytes()).hexdigest(),
+        )
+        for result in results
+    ]

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from deferlp.algorithm.neighbourhoods import Norm
 from deferlp.algorithm.protocol import Admissible, Choice, SplitChoice
-from deferlp.crosscheck.distances import distance
+from deferlp.crosscheck.distances import band, distance
 from deferlp.crosscheck.findings import FLOOR
-from deferlp.crosscheck.searches import BY_ROOTS, SLACK, named
+from deferlp.crosscheck.searches import SLACK, named
 from deferlp.fast.problem import Floats
 
 MOST_JUMPS = 200
@@ -36,7 +36,7 @@ class Blockers:
         self.count, self.correcting = point.shape[1], slice(1 + len(main), None)
         self.powers = np.array([0, *range(len(main)), *range(len(correction))])
         self.means = self.terms[0] @ self.terms[1].T / self.count
-        self.suspects = self.terms[:, :, :0]
+        self.suspects, self.band = self.terms[:, :, :0], band(admissible.norm, admissible.radius)
 
     def comparisons(
         self, trials: Sequence[tuple[float, ...]], choice: AnyChoice | None
@@ -47,12 +47,12 @@ class Blockers:
             reached = distance(self._point(self._factors(choice)), norm)
             is_offered = choice[:-1] in trials and choice.sigma >= 0
             excess = max(reached / radius - 1, 1 - choice.ratio / least, choice.ratio / ceiling - 1, 0)
-            if norm not in BY_ROOTS and choice.sigma > 0 and choice.ratio > least * (1 + FLOOR):
+            if norm is Norm.N_J and choice.sigma > 0 and choice.ratio > least * (1 + FLOOR):
                 excess = max(excess, 1 - reached / radius)
             note = f"the fast path chose {named(choice)}, at a distance of {reached:.9g}"
             yield excess if is_offered else math.inf, FLOOR, note
             ceiling = choice.ratio
-        if norm not in BY_ROOTS or not trials:
+        if norm is Norm.N_J or not trials:
             return
         table = np.array(trials, dtype=float)
         lengths = (table[:, 0] + table[:, -2]) / 2
@@ -79,7 +79,7 @@ class Blockers:
         factors[:, :, self.correcting] *= trials[:, -1:]
         primal, dual = factors * trials[:, :1], factors * trials[:, -2:-1]
         primal[:, :, 0] = dual[:, :, 0] = 1
-        p, q, floor = primal @ self.suspects[0], dual @ self.suspects[1], 1 - self.admissible.radius
+        p, q, floor = primal @ self.suspects[0], dual @ self.suspects[1], 1 - self.band[0]
         margins = p[:, None] * q - floor * ((primal @ self.means)[:, None] * dual).sum(axis=3, keepdims=True)
         is_low = np.max([margins[0, 0], margins[0, 1] + margins[1, 0], margins[1, 1]], axis=0) < 0
         return np.asarray((is_low | (p.max(axis=0) <= 0) | (q.max(axis=0) <= 0)).any(axis=1))
@@ -101,42 +101,43 @@ class Blockers:
 
         The edge is moved inwards by the search's slack, and by twice the doubt about the new mean.
         """
-        norm, radius, least, ceiling = self.admissible
-        factors, old_mean, radius = self._factors(choice), self.means[0, 0], radius * (1 - SLACK)
+        norm, _, least, ceiling = self.admissible
+        factors, old_mean, kept = self._factors(choice), self.means[0, 0], 1 - SLACK
         mean = _by_power(factors[0] @ self.means @ factors[1].T)
         if isinstance(choice, SplitChoice):
             for sign, limit in ((1, least * (1 + SLACK)), (-1, 1 - SLACK)):
                 if (margin := sign * (mean - [limit * old_mean, 0, 0, 0, 0]))[0] < 0:
                     return _first_root(margin)
         else:
-            radius -= 2 * abs(mean[0] / (choice.ratio * old_mean) - 1)
-            if not (radius > 0 and mean[0] < ceiling * old_mean):
+            kept -= 2 * abs(mean[0] / (choice.ratio * old_mean) - 1) / self.band[0]
+            if not (kept > 0 and mean[0] < ceiling * old_mean):
                 return math.inf
-        if jump := self._blocked(factors, mean, radius):
+        below, above = kept * self.band[0], kept * self.band[1]
+        if jump := self._blocked(factors, mean, below, above):
             return jump
         p, q = self._point(factors)
-        errors = np.where(p > 0, p * q / mean[0] - 1, -np.inf)
-        misses = -errors if norm is Norm.N_INF_MINUS else np.abs(errors)
-        if misses.max() > radius:
+        errors = p * q / mean[0] - 1
+        misses = np.where(p > 0, np.maximum(-errors / below, errors / above), np.inf)
+        if misses.max() > 1:
             worst = np.argpartition(-misses, min(NEW_SUSPECTS, self.count) - 1)[:NEW_SUSPECTS]
             self.suspects = np.concatenate([self.suspects, self.terms[:, :, worst]], axis=2)
-            return self._blocked(factors, mean, radius) or math.ulp(1)
-        if norm is not Norm.N2 or errors @ errors <= radius**2:
+            return self._blocked(factors, mean, below, above) or math.ulp(1)
+        if norm is not Norm.N2 or errors @ errors <= below**2:
             return 0
         p, q = factors @ self.terms
         errors = _by_power(p[:, None] * q) - mean[:, None]
-        return _first_root(radius**2 * np.convolve(mean, mean) - _by_power(errors @ errors.T))
+        return _first_root(below**2 * np.convolve(mean, mean) - _by_power(errors @ errors.T))
 
-    def _blocked(self, factors: Floats, mean: Floats, radius: float) -> float:
-        """The jump that the worst suspect asks for. In N₂ too, no single pair may exceed the radius."""
+    def _blocked(self, factors: Floats, mean: Floats, below: float, above: float) -> float:
+        """The jump that the worst suspect asks for. Its product may lie so far below and above the mean."""
         if not self.suspects.size:
             return 0
         p, q = factors @ self.suspects
         ratios = p[0] * q[0] / mean[0]
-        if ratios[low := ratios.argmin()] < 1 - radius:
-            return _first_root(np.convolve(p[:, low], q[:, low]) - (1 - radius) * mean)
-        if self.admissible.norm is not Norm.N_INF_MINUS and ratios[high := ratios.argmax()] > 1 + radius:
-            return _first_root((1 + radius) * mean - np.convolve(p[:, high], q[:, high]))
+        if ratios[low := ratios.argmin()] < 1 - below:
+            return _first_root(np.convolve(p[:, low], q[:, low]) - (1 - below) * mean)
+        if ratios[high := ratios.argmax()] > 1 + above:
+            return _first_root((1 + above) * mean - np.convolve(p[:, high], q[:, high]))
         return _first_root(p[:, p[0].argmin()]) if p[0].min() <= 0 else 0
 
 

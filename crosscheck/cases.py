@@ -27,6 +27,8 @@ VARIANTS = METHODS | {
     "first-order": Method("first_order", Neighbourhood.n_inf_minus("1/5"), alpha=None),
     "linear-ninf": Method("linear_corrector", Neighbourhood.n_inf("9/10")),
     "nj": Method("second_order", Neighbourhood.n_j("3/4")),
+    "nj-inf": Method("second_order", Neighbourhood.n_j_inf("3/2")),
+    "nj-inf-minus": Method("linear_corrector", Neighbourhood.n_j_inf_minus(2), alpha=None),
 }
 """The named methods, and enough others to reach every step family and every neighbourhood."""
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from gmpy2 import mpq
 
-from deferlp.algorithm.neighbourhoods import Neighbourhood, Norm, squared_distance
+from deferlp.algorithm.neighbourhoods import JANSEN, Neighbourhood, Norm, squared_distance
 from deferlp.crosscheck.findings import ROUNDING
 from deferlp.fast.problem import Floats
 
@@ -23,8 +23,17 @@ def distance(pairs: Floats, norm: Norm) -> float:
             return float(np.abs(ratios - 1).max())
         case Norm.N_INF_MINUS:
             return float(1 - ratios.min())
-        case _:
-            return math.sqrt(squared_distance(norm, products.tolist()))
+    misses = 1 / np.sqrt(ratios) - np.sqrt(ratios)
+    if norm is Norm.N_J:
+        return math.sqrt(np.sum(misses**2))
+    return float((np.abs(misses) if norm is Norm.N_J_INF else misses).max())
+
+
+def band(norm: Norm, radius: float) -> tuple[float, float]:
+    """The shares of the mean by which one product may lie below it, and above it."""
+    most = (radius + math.sqrt(radius**2 + 4)) ** 2 / 4
+    below, above = (1 - 1 / most, most - 1) if norm in JANSEN else (radius, radius)
+    return below, math.inf if norm in (Norm.N_INF_MINUS, Norm.N_J_INF_MINUS) else above
 
 
 def is_member(pairs: Floats, neighbourhood: Neighbourhood, rough: float) -> bool:

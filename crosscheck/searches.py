@@ -16,8 +16,6 @@ from deferlp.reference.search import Search
 
 SLACK = float(slack(53))
 """The share of the radius within which a float64 search may place the edge of the neighbourhood."""
-BY_ROOTS = (Norm.N2, Norm.N_INF, Norm.N_INF_MINUS)
-"""In these the search claims the least σ. In the others it brackets one on the edge."""
 BESIDE = 10 * FLOOR
 """An upper end is probed this far to either side, so that a wrong answer there exceeds the tolerance."""
 
@@ -45,7 +43,7 @@ class SearchAudit:
     def comparisons(
         self, trials: Sequence[Trial], choice: Choice | None, fast: FastSearch
     ) -> Iterator[Comparison]:
-        if self.admissible.norm not in BY_ROOTS:
+        if self.admissible.norm is Norm.N_J:
             if choice:
                 yield self._on_the_edge(choice)
             return
@@ -115,7 +113,7 @@ class SearchAudit:
 
     def _on_the_edge(self, choice: Choice) -> Comparison:
         """A bracket in N_J claims no minimum, but it ends on the edge unless σ can go no lower."""
-        distance = float(proximity.distance(self.arithmetic, self._after(choice), self.admissible.norm))
+        distance = float(proximity.distance(self.arithmetic, self._after(choice), Norm.N_J))
         excess = distance / self.admissible.radius - 1
         lowest = choice.sigma == 0 or self._ratio(choice) <= self.admissible.least * (1 + FLOOR)
         note = f"the fast path chose {named(choice)}, at a distance of {distance:.9g}"

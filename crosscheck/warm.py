@@ -23,7 +23,7 @@ CHANGED = 3
 def check_warm_starts(model: Model, vertex: Result, options: Options, log: Log) -> None:
     """One run of changes from an optimal vertex, as a workspace makes them. It ends at the time limit."""
     continuation, deadline = Continuation(vertex), time.perf_counter() + options.time_limit
-    for change, changed in _changes(model, vertex):
+    for change, changed in changes(model, vertex):
         records: list[StepRecord] = []
         started, own = time.perf_counter(), Log(log.step)
         heard = replace(options, time_limit=deadline - started, listener=records.append)
@@ -38,7 +38,7 @@ def check_warm_starts(model: Model, vertex: Result, options: Options, log: Log) 
         log.paths.add(f"warm start: {change if result.stages == (STAGE,) else 'given up'}")
 
 
-def _changes(model: Model, vertex: Result) -> Iterator[tuple[str, Model]]:
+def changes(model: Model, vertex: Result) -> Iterator[tuple[str, Model]]:
     """The new bounds come on top of the new costs. Each new row keeps the objective off its optimum."""
     random, width, x = np.random.default_rng(0), model.shape[1], vertex.x
     priced = np.argsort(-np.abs(vertex.reduced_costs), kind="stable")[:CHANGED]

@@ -101,7 +101,8 @@ class Watcher:
         ratio, promised = _mean(self.point) / _mean(before), mean_ratio(alpha, sigma)
         tolerance, note = self.frame.gap_tolerance, f"μ fell to {ratio:.9g} of itself, not {promised:.9g}"
         self.log.compare(Check.GAP, abs(ratio - promised), tolerance, note)
-        if self.neighbourhood and (safe := safe_step(self.neighbourhood, self.frame.pairs)):
+        if self.neighbourhood:
+            safe = safe_step(self.neighbourhood, self.frame.pairs)
             self._hold_below(ratio, float(safe.ratio), tolerance, "the step left more of μ than the safe one")
         if isinstance(self.method, PotentialMethod):
             left, note = (

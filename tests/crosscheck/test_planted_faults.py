@@ -109,6 +109,7 @@ FAULTS = [
     (box_too_wide, [Embedding.centrality_corrector], "corrected", Check.CENTRALITY, {Check.PRODUCT}),
     (radius_too_wide, [Embedding.search], "n2a", Check.MEMBERSHIP, DIRECTIONS),
     (radius_too_narrow, [Embedding.search], "sn", Check.CHOICE, {Check.MEMBERSHIP, *DIRECTIONS}),
+    (radius_too_narrow, [Embedding.search], "nj-inf", Check.CHOICE, {Check.MEMBERSHIP, *DIRECTIONS}),
     (wrong_root, [Embedding.search], "n2a", Check.CHOICE, {Check.MEMBERSHIP, *DIRECTIONS}),
     (lengths_left_out, [Embedding.search], "n2b", Check.CHOICE, {Check.ADMISSIBLE, *DIRECTIONS}),
     (only_the_first_point_is_admissible, [Embedding.search], "sn", Check.ADMISSIBLE, {Check.CHOICE}),

@@ -121,7 +121,7 @@ class Audit:
         if neighbourhood := self.method.neighbourhood:
             assert self.is_within(point, neighbourhood.norm, mpq(neighbourhood.radius))
             safe = safe_step(neighbourhood, self.frame.pairs)
-            assert ratio <= mpq(safe.ratio) + self.accuracy if safe else ratio < 1
+            assert ratio <= mpq(safe.ratio) + self.accuracy
         self.steps += 1
 
 
