@@ -70,20 +70,25 @@ class Basis(ABC):
         absent = {Place.LOWER: ~program.has_lower, Place.UPPER: ~program.has_upper}
         absent[Place.ZERO] = program.has_lower | program.has_upper
         misplaced = np.flatnonzero(sum((self.places == place) & wrong for place, wrong in absent.items()))
-        self.places[misplaced] = program.resting_places(misplaced)
+        if len(misplaced):
+            self.places[misplaced] = program.resting_places(misplaced)
 
     def _scaled(self, values: Integers, factor: fmpz) -> Integers:
         return scaled(values, factor, self.program.tick)
 
+    def _basic_columns(self, nonbasic: Integers) -> Quotients:
+        program, rows = self.program, self._rows
+        x, activity = nonbasic[: program.columns], nonbasic[program.columns :]
+        sides = program.row_scale[rows] * activity[rows] - program.times(x, rows)
+        return self._solve(sides, transposed=False)
+
     def complete(self, nonbasic: Quotients) -> Quotients:
         """The solution of the equations that has these nonbasic values. The basic ones given must be zero."""
         program, rows = self.program, self._rows
-        x, activity = np.split(nonbasic.numerators, [program.columns])
-        sides = program.row_scale[rows] * activity[rows] - program.times(x, rows)
-        solution, denominator = self._solve(sides, transposed=False)
+        solution, denominator = self._basic_columns(nonbasic.numerators)
         scale = lcm_of(program.row_scale[~rows])
         z = self._scaled(nonbasic.numerators, denominator)
-        x, activity = np.split(z, [program.columns])
+        x = z[: program.columns]
         x[self._columns] = solution
         sums = program.times(x, ~rows)
         z = self._scaled(z, scale)
@@ -116,12 +121,19 @@ class Basis(ABC):
         vector[variable] = fmpz(sign)
         return Quotients(vector, ONE)
 
+    def _resting_values(self) -> Integers:
+        values = zeros(len(self.places))
+        for place, bounds in (Place.LOWER, self.program.lower), (Place.UPPER, self.program.upper):
+            np.copyto(values, bounds, where=self.places == place)
+        return values
+
+    @property
+    def _basic_costs(self) -> Integers:
+        return self.program.cost.numerators[: self.program.columns].compress(self._columns)
+
     @cached_property
     def point(self) -> Quotients:
-        program = self.program
-        resting = [self.places == Place.LOWER, self.places == Place.UPPER]
-        values = np.select(resting, [program.lower, program.upper], zeros(1))
-        return self.complete(Quotients(values, program.bound_denominator))
+        return self.complete(Quotients(self._resting_values(), self.program.bound_denominator))
 
     @cached_property
     def reduced_costs(self) -> Quotients:
@@ -157,6 +169,20 @@ class Basis(ABC):
         if self.violated_side.any() or len(self.improving(self.reduced_costs)):
             return None
         return Finding(Status.OPTIMAL, self.point, self.reduced_costs, places=self.places)
+
+    def untested_optimum(self) -> Finding:
+        """Only the columns' values and the rows' duals, without the products that would test them."""
+        program, resting = self.program, self._resting_values()
+        solution, denominator = self._basic_columns(resting)
+        x = self._scaled(resting[: program.columns], denominator)
+        x[self._columns] = solution
+        point = Quotients(x, denominator * program.bound_denominator)
+        solution, denominator = self._solve(self._basic_costs, transposed=True)
+        y = zeros(len(self.places))
+        y[program.columns :][self._rows] = program.row_scale[self._rows] * solution
+        return Finding(
+            Status.OPTIMAL, point, Quotients(y, denominator * program.cost.denominator), places=self.places
+        )
 
     def violation_costs(self, variable: int) -> Quotients:
         """The reduced costs of a basic variable's distance past its bound."""

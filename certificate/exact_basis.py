@@ -1,6 +1,7 @@
 """A basis whose systems are solved exactly."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, partial
 from itertools import count
 
@@ -28,6 +29,8 @@ class ExactBasis(Basis):
         super().__init__(program, places)
         self._on_long = on_long
         self._answer: tuple[float, float] | None = None
+        self._latest: dict[bool, tuple[Integers, Quotients | None]] = {}
+        """In each direction, the last sides and their solution if it was short."""
         for attempt in count():
             shape = int(self._rows.sum()), int(self._columns.sum())
             self._system = System(shape, self._kernel_entries(), random_prime(), program.tick)
@@ -52,10 +55,12 @@ class ExactBasis(Basis):
         return self._solve_short(sides, transposed) or self._solve_long(sides, transposed)
 
     def _solve_short(self, sides: Integers, transposed: bool) -> Quotients | None:
-        try:
-            return self._lifted(sides, transposed, _COMMON_DIGITS + _COMMON_DIGITS_EACH * len(sides))
-        except TooLong:
-            return None
+        if transposed not in self._latest or not np.array_equal(self._latest[transposed][0], sides):
+            solution = None
+            with suppress(TooLong):
+                solution = self._lifted(sides, transposed, _COMMON_DIGITS + _COMMON_DIGITS_EACH * len(sides))
+            self._latest[transposed] = sides, solution
+        return self._latest[transposed][1]
 
     def _lifted(self, sides: Integers, transposed: bool, max_digits: float) -> Quotients:
         solution = self._system.solve(sides, transposed, self._likely_denominator, max_digits)
@@ -81,9 +86,8 @@ class ExactBasis(Basis):
     def _estimate(self, sides: Integers, transposed: bool) -> tuple[float, float]:
         """The likely and the least bits of this long solution, and of the duals if they are long as well."""
         long = [(sides, transposed)]
-        costs = self.program.cost.numerators[: self.program.columns][self._columns]
-        if not transposed and self._solve_short(costs, True) is None:
-            long.append((costs, True))
+        if not transposed and self._solve_short(self._basic_costs, True) is None:
+            long.append((self._basic_costs, True))
         likely = sum(self._blocks(way).lengths()[0] for _, way in long)
         if fits(likely):
             return likely, 0

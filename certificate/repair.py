@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 
 import numpy as np
 
@@ -38,7 +38,7 @@ class Repair:
         self._refinement = Refinement(form, clock.count_pivots)
         self._exact: ExactBasis | None = None
         self._finding: Finding | None = None
-        self._is_hasty = False
+        self._is_hasty = self._is_scouted = False
 
     def rounded_findings(self, grid: Grid) -> Iterator[Finding]:
         """Points and duals on the grid that may be near enough to an optimum, at a rising cost."""
@@ -54,13 +54,18 @@ class Repair:
         if self._pivoted().status == Status.OPTIMAL:
             yield self._exact_basis()
 
+    def likely_finding(self) -> Finding | None:
+        """The first basis's solution, if float64 calls it optimal and it is short. Few fail the check."""
+        if self._ending.status == Status.OPTIMAL:
+            with self._unless_long():
+                return self._exact_basis().untested_optimum()
+        return None
+
     def exact_finding(self) -> Finding:
         """A long solution is worth finding only for a basis that rounded solves cannot fault."""
-        if self._exact is None:
-            self._is_hasty = True
-            with suppress(_Long):
+        if not self._is_scouted:
+            with self._unless_long():
                 self._finding = _confirm(self._exact_basis(), self._ending, self._refinement)
-            self._is_hasty = False
             if self._finding is None:
                 deque(self._scouted(_SCOUTING_BITS), maxlen=0)
         if self._finding is None:
@@ -69,6 +74,7 @@ class Repair:
 
     def _scouted(self, bits: int) -> Generator[Basis, None, bool]:
         """Improve the basis by float64 while that helps. Returns whether it then took wide pivots."""
+        self._is_scouted = True
         with suppress(IllConditioned):
             for basis, finding in self._refined(lambda: self._rounded_basis(RoundedBasis, bits)):
                 yield basis
@@ -78,6 +84,15 @@ class Repair:
         simplex = WideSimplex(self.program, self._form, self._places, self._clock.count_pivots)
         self._ending, self._places = simplex.optimise(), simplex.places
         return True
+
+    @contextmanager
+    def _unless_long(self) -> Iterator[None]:
+        self._is_hasty = True
+        try:
+            with suppress(_Long):
+                yield
+        finally:
+            self._is_hasty = False
 
     def _on_long(self, digits: int) -> None:
         self._clock.expect(digits)

@@ -124,6 +124,9 @@ class _Search:
         program = Program.of(self._model, self._ratios, clock.tick)
         repair = Repair(program, form, *basis, clock)
         if within is None:
+            if finding := repair.likely_finding():
+                with suppress(ProofError):
+                    return self._proved(program, finding)
             return self._proved(program, repair.exact_finding())
         grid = Grid.of(first.problem, form, within)
         outcome = self._first_that_holds(repair, grid)
