@@ -9,6 +9,7 @@ and our answer differs.
 
 import argparse
 import copy
+import os
 import statistics
 import sys
 import time
@@ -20,7 +21,7 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 import scipy.sparse as sp
-from measuring import markdown_table
+from measuring import discard_output, markdown_table
 
 import deferlp
 
@@ -242,6 +243,8 @@ def main() -> int:
         parser.error(f"--kinds takes {', '.join(KINDS)}, and --changes at least 1")
     files = [file for path in options.paths for file in (sorted(path.iterdir()) if path.is_dir() else [path])]
     warnings.simplefilter("ignore", deferlp.InputWarning)
+    output = os.fdopen(os.dup(1), "w")
+    discard_output()
     timings: dict[str, dict[str, Timing]] = {}
     for file in (file for file in files if file.name.endswith(SUFFIXES)):
         space = deferlp.Workspace(deferlp.read(file, relax=True))
@@ -254,14 +257,14 @@ def main() -> int:
         }
     if not timings:
         parser.error("no model with an optimum was found")
-    print(report(timings, kinds))
+    print(report(timings, kinds), file=output)
     differences = [
         f"{name}, {line}"
         for name, each in timings.items()
         for one in each.values()
         for line in one.differences
     ]
-    print(f"\n{len(differences)} answers differ.", *differences, sep="\n")
+    print(f"\n{len(differences)} answers differ.", *differences, sep="\n", file=output, flush=True)
     return bool(differences)
 
 
