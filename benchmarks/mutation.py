@@ -25,8 +25,6 @@ from cosmic_ray.ast import ast_nodes, get_ast
 from cosmic_ray.mutating import MutationVisitor
 
 WANTED = 0.95
-QUICK_SECONDS = 1.5
-"""Of tests for every mutant. Only one that is then seen to change behaviour meets the rest."""
 FOLDERS = ("algorithm", "fast")
 OPERATORS = (
     *(f"ReplaceBinaryOperator_{pair}" for pair in ("Add_Sub", "Sub_Add", "Mul_Div", "Div_Mul", "Pow_Mul")),
@@ -99,10 +97,12 @@ def covering(mutant: Mutant, tests: dict[str, runs.Traced]) -> list[str]:
     return sorted(names, key=costs.__getitem__)
 
 
-def fate(mutant: Mutant, tests: dict[str, runs.Traced], usual: list[runs.Answer], patience: float) -> str:
+def fate(
+    mutant: Mutant, tests: dict[str, runs.Traced], usual: list[runs.Answer], quick: float, patience: float
+) -> str:
     change = mutant.file, mutant.source
     seconds = {name: tests[name]["seconds"] for name in covering(mutant, tests)}
-    left = runs.forked(change, runs.untried, seconds, QUICK_SECONDS)
+    left = runs.forked(change, runs.untried, seconds, quick)
     if left is None:
         return KILLED
     answers = runs.forked(change, runs.answers)
@@ -118,9 +118,8 @@ def main() -> None:
     parser.add_argument(
         "--only", nargs="+", default=[""], metavar="FILE[:LINE]", help="of the sample, just these"
     )
-    parser.add_argument(
-        "--patience", type=float, default=60, help="processor seconds of tests for one mutant"
-    )
+    parser.add_argument("--quick", type=float, default=1.5, help="processor seconds of tests for any mutant")
+    parser.add_argument("--patience", type=float, default=60, help="more for one that changes behaviour")
     parser.add_argument("--coverage", type=Path, help="keeps each test's lines, for runs on the same source")
     options = parser.parse_args()
 
@@ -140,7 +139,7 @@ def main() -> None:
 
     fates: Counter[str] = Counter()
     for mutant in chosen:
-        fates[found := fate(mutant, tests, usual, options.patience)] += 1
+        fates[found := fate(mutant, tests, usual, options.quick, options.patience)] += 1
         print(f"{found:<21}{mutant}", file=sys.stderr, flush=True)
     share = fates[KILLED] / (fates[KILLED] + fates[CHANGED] or 1)
     print(f"{len(chosen):,} of {len(every):,} mutants, against {len(tests):,} tests")

@@ -4,9 +4,11 @@ from fractions import Fraction
 
 import pytest
 
-from deferlp.algorithm.lemmas import product_bounds
+from deferlp.algorithm.choice import least_ratio, slack
+from deferlp.algorithm.lemmas import Pairs, damping_condition, lemma_1, product_bounds
 from deferlp.algorithm.loop import rule_of
 from deferlp.algorithm.methods import METHODS
+from deferlp.algorithm.neighbourhoods import Neighbourhood
 from deferlp.algorithm.protocol import Breakdown, Choice
 from deferlp.algorithm.safe_steps import safe_step
 from deferlp.algorithm.steps import Directions
@@ -69,3 +71,26 @@ def test_the_bounds_of_lemmas_3_and_4_are_those_of_the_proofs():
     first, second = product_bounds(Fraction(1, 2), Fraction(3, 4), 16)
     assert first == pytest.approx(2.25 / 2**0.5, rel=1e-12)
     assert second == pytest.approx((1.5 + 2.25 / 2**0.5) ** 2 / 2**0.5, rel=1e-12)
+
+
+def test_correctors_go_on_through_one_setback_and_stop_at_the_second():
+    frame = Scripted(leaving("1/2"), None, leaving("1/4"), None, leaving("1/8"))
+    frame.solves_per_factorisation = 1000.0
+    assert rule_of(frame, METHODS["corrected"]).choose(DIRECTIONS).ratio == Fraction(1, 4)
+
+
+def test_a_step_leaves_a_third_of_the_precision_and_the_edge_half():
+    assert (least_ratio(60), slack(60)) == (Fraction(1, 2**20), Fraction(1, 2**30))
+
+
+def test_lemma_1_needs_both_of_its_equations():
+    matrix, direction = [[1, 1]], Pairs([1, -1], [-2, -2])
+    assert lemma_1(matrix, direction, [2])
+    assert not lemma_1(matrix, direction, [3]).hypotheses
+    assert not lemma_1([[1, 2]], Pairs([1, -1], [-2, -4]), [2]).hypotheses
+
+
+@pytest.mark.parametrize(("alpha", "holds"), [("0.5656", True), ("0.5657", False)])
+def test_the_damping_condition_of_nj_ends_where_its_formula_does(alpha, holds):
+    """With ρ = 1, σ = 1/2 and n = 4, it reads α·(1 + 1/4)/√8 ≤ 1/4."""
+    assert damping_condition(Neighbourhood.n_j(1), Fraction(alpha), Fraction(1, 2), 4) is holds

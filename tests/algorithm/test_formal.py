@@ -27,7 +27,9 @@ def test_each_statement_has_its_theorem():
 
 
 def test_the_python_in_the_tables_exists():
-    known = {name for place in (lemmas, potential, safe_steps, checker, checker.Checker) for name in vars(place)}
+    known = {
+        name for place in (lemmas, potential, safe_steps, checker, checker.Checker) for name in vars(place)
+    }
     assert set(filter(None, TABLE.values())) <= known
 
 
