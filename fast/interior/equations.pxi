@@ -32,13 +32,6 @@ cdef struct Tallying:
     double partial[2 * <int> MOST_PIECES][<int> TALLIES]
 
 
-cdef struct Weighing:
-    Embedded* at
-    double of_terms, room, rounding, typical_x, typical_y
-    double* softness
-    double* weights
-
-
 @cython.final
 cdef class Equations:
     """The residuals at the current point. `diagonal` is each column's Σ q/p."""
@@ -95,14 +88,11 @@ cdef class Equations:
         )
 
     def weigh(self, double of_terms, double of_gap, double rounding, double[::1] softness, double[::1] weights):
-        """The scales on which the Newton system is regularised and refined.
-
-        An equation's `softness` is the size of its terms over the size of its own x or y. Its weight is
-        one over the residual that it may keep: the share `of_terms` of its terms, or less if that could
-        move the gap by the share `of_gap`, but never less than the share `rounding`.
-        """
+        """Fill in the scales of `scales.pxd`, with the share `of_gap` of the gap as room."""
+        cdef Embedded at = self.at
         cdef Weighing task = Weighing(
-            &self.at, of_terms, of_gap * self.at.gap, rounding, self.typical_x, self.typical_y, &softness[0], &weights[0]
+            at.lower, at.upper, at.width, at.height, at.pieces, at.p, at.x, at.x + at.width, at.size,
+            of_terms, of_gap * at.gap, rounding, self.typical_x, self.typical_y, &softness[0], &weights[0],
         )
         with nogil:
             self.store.team.run(weigh_piece, &task, self.at.pieces)
@@ -182,28 +172,4 @@ cdef inline void update_bound(
 
 
 cdef void weigh_piece "deferlp_weigh"(void* shared, int piece, int thread) noexcept nogil:
-    cdef Weighing task = (<Weighing*> shared)[0]
-    cdef Embedded at = task.at[0]
-    cdef Py_ssize_t j, count = at.width + at.height
-    cdef double reach, inverse, loosest = 1 / task.of_terms, tightest = 1 / task.rounding, per_reach = 1 / task.room
-    for j in range(share_of(count, piece, at.pieces), share_of(count, piece + 1, at.pieces)):
-        reach, inverse = fabs(at.x[j]), 1 / at.size[j]
-        task.softness[j] = at.size[j] / (reach + (task.typical_x if j < at.width else task.typical_y))
-        if j < at.upper:
-            reach = larger(at.p[at.lower + j], reach)
-        if j < at.lower:
-            reach = larger(at.p[j], reach)
-        task.weights[j] = smaller(larger(loosest * inverse, reach * per_reach), tightest * inverse)
-
-
-cdef inline double rough_log(double value) noexcept nogil:
-    """The high bits of a positive double, read as an integer, are linear in its logarithm to within 6%."""
-    cdef int64_t bits
-    memcpy(&bits, &value, sizeof(double))
-    return <double> (bits >> 32)
-
-
-cdef inline double rough_exp(double logarithm) noexcept nogil:
-    cdef int64_t bits = (<int64_t> logarithm) << 32
-    memcpy(&logarithm, &bits, sizeof(double))
-    return logarithm
+    weigh_lines((<Weighing*> shared)[0], piece)

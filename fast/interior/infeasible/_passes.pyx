@@ -6,11 +6,11 @@ moves one half. Pair k < `lower` is the lower bound of column k, and pair `lower
 
 cimport cython
 from libc.math cimport INFINITY, fabs, sqrt
-from libc.stdint cimport int64_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy
 
 from deferlp.fast.columns cimport Columns, Sum, sum_of_terms
+from deferlp.fast.interior.scales cimport Weighing, rough_exp, rough_log, weigh_lines
 from deferlp.fast.lanes cimport larger, smaller
 from deferlp.fast.team cimport MOST_PIECES, Team, pieces_for, share_of
 

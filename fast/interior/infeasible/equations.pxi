@@ -25,15 +25,6 @@ cdef struct Tallying:
     double partial[2 * <int> MOST_PIECES][<int> TALLIES]
 
 
-cdef struct Weighing:
-    Layout at
-    int pieces
-    const double* size
-    double of_terms, room, rounding, typical_x, typical_y
-    double* softness
-    double* weights
-
-
 @cython.final
 cdef class Equations:
     """The residuals at the current point. `diagonal` is each column's Σ q/p."""
@@ -85,9 +76,12 @@ cdef class Equations:
         )
 
     def weigh(self, double of_terms, double of_gap, double rounding, double[::1] softness, double[::1] weights):
-        """The scales on which the Newton system is regularised and refined, which are the embedding's at τ = 1."""
+        """Fill in the scales of `scales.pxd`, with the share `of_gap` of the gap as room."""
+        cdef Layout at = self.store.at
+        cdef const double* p = at.row[<int> POINT]
         cdef Weighing task = Weighing(
-            self.store.at, pieces_for(self.store.at.width + self.store.at.height), self.data.size,
+            at.lower, at.upper, at.width, at.height, pieces_for(at.width + at.height),
+            p, p + at.pairs, p + at.dual + at.pairs, self.data.size,
             of_terms, of_gap * self.gap, rounding, self.typical_x, self.typical_y, &softness[0], &weights[0],
         )
         with nogil:
@@ -159,29 +153,4 @@ cdef inline void update_bound(
 
 
 cdef void weigh_piece "deferlp_weigh"(void* shared, int piece, int thread) noexcept nogil:
-    cdef Weighing task = (<Weighing*> shared)[0]
-    cdef const double* p = task.at.row[<int> POINT]
-    cdef const double* x = p + task.at.pairs
-    cdef Py_ssize_t j, width = task.at.width, count = width + task.at.height
-    cdef double reach, inverse, loosest = 1 / task.of_terms, tightest = 1 / task.rounding, per_reach = 1 / task.room
-    for j in range(share_of(count, piece, task.pieces), share_of(count, piece + 1, task.pieces)):
-        reach, inverse = fabs(x[j if j < width else task.at.pairs + j]), 1 / task.size[j]
-        task.softness[j] = task.size[j] / (reach + (task.typical_x if j < width else task.typical_y))
-        if j < task.at.upper:
-            reach = larger(p[task.at.lower + j], reach)
-        if j < task.at.lower:
-            reach = larger(p[j], reach)
-        task.weights[j] = smaller(larger(loosest * inverse, reach * per_reach), tightest * inverse)
-
-
-cdef inline double rough_log(double value) noexcept nogil:
-    """The high bits of a positive double, read as an integer, are linear in its logarithm to within 6%."""
-    cdef int64_t bits
-    memcpy(&bits, &value, sizeof(double))
-    return <double> (bits >> 32)
-
-
-cdef inline double rough_exp(double logarithm) noexcept nogil:
-    cdef int64_t bits = (<int64_t> logarithm) << 32
-    memcpy(&logarithm, &bits, sizeof(double))
-    return logarithm
+    weigh_lines((<Weighing*> shared)[0], piece)
