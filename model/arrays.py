@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csc_array
 
+from deferlp.model.compressed import unchecked_matrix
 from deferlp.model.errors import InputError
 from deferlp.model.numbers import Number, Numbers, add
 
@@ -133,9 +134,7 @@ def compress(entries: Entries) -> "tuple[csc_array[np.float64], Numbers]":
         order, values = order[kept], values.take(kept)
     starts = np.zeros(width + 1, dtype=np.int32)
     np.cumsum(np.bincount(entries.columns[order], minlength=width), out=starts[1:])
-    matrix = csc_array((values.floats, entries.rows[order].astype(np.int32), starts), shape=entries.shape)
-    matrix.has_canonical_format = True
-    return matrix, values
+    return unchecked_matrix(values.floats, entries.rows[order].astype(np.int32), starts, height), values
 
 
 def refuse_where(faults: NDArray[np.bool_], place: Callable[[int], str], cause: str) -> None:

@@ -1,4 +1,4 @@
-"""A SciPy matrix without the checks of its constructor, which take longer than a small warm solve."""
+"""A SciPy matrix without the checks of its constructor, which take longer than a small solve."""
 
 import numpy as np
 from numpy.typing import NDArray

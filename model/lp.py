@@ -10,7 +10,7 @@ from scipy.sparse import csc_array
 from deferlp.model.arrays import Entries, as_entries, as_vector, compress, refuse_where
 from deferlp.model.errors import InputError, quoted
 from deferlp.model.frozen import UNCHANGING, freeze
-from deferlp.model.names import NamesField, spelling_of
+from deferlp.model.names import NamesField, Spelling, spelling_of
 from deferlp.model.numbers import Floats, Numbers, meaning, same
 
 SENSES = {
@@ -100,19 +100,9 @@ class Model:
             _bounds(col_upper, "col_upper", width, np.inf),
             _finite(as_vector(offset, "offset", 1), "offset"),
         )
+        names = spelling_of(row_names, "row_names", height, "r"), spelling_of(col_names, "col_names", width, "x")
         freeze(matrix)
-        for part in parts:
-            part.floats.flags.writeable = False
-        vars(self).update(
-            {label: part.floats for label, part in parts._asdict().items()},
-            A=matrix,
-            offset=float(parts.offset.floats[0]),
-            sense=SENSES[sense.lower()],
-            name=name,
-            row_names=spelling_of(row_names, "row_names", height, "r"),
-            col_names=spelling_of(col_names, "col_names", width, "x"),
-            _parts=parts,
-        )
+        _fill(self, parts, matrix, SENSES[sense.lower()], name, *names)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -168,6 +158,44 @@ class Model:
         title = f" {self.name!r}" if self.name else ""
         rows, columns = self.shape
         return f"<Model{title}: {self.sense}, {rows:,} rows, {columns:,} columns, {self.A.nnz:,} nonzeros>"
+
+
+def _fill(
+    model: Model,
+    parts: Parts,
+    matrix: "csc_array[np.float64]",
+    sense: str,
+    name: str,
+    row_names: Spelling,
+    col_names: Spelling,
+) -> None:
+    fields = vars(model)
+    for label, part in zip(Parts._fields, parts, strict=True):
+        part.floats.setflags(write=False)
+        fields[label] = part.floats
+    fields.update(
+        A=matrix,
+        offset=float(parts.offset.floats[0]),
+        sense=sense,
+        name=name,
+        row_names=row_names,
+        col_names=col_names,
+        _parts=parts,
+    )
+
+
+def unchecked_model(
+    parts: Parts,
+    matrix: "csc_array[np.float64]",
+    sense: str,
+    name: str,
+    row_names: tuple[str, ...],
+    col_names: tuple[str, ...],
+) -> Model:
+    """From a frozen matrix and the rest as a model keeps it. Checks would take longer than a warm solve."""
+    model = object.__new__(Model)
+    _fill(model, parts, matrix, sense, name, Spelling.given(row_names), Spelling.given(col_names))
+    return model
 
 
 def check_model(model: object) -> None:

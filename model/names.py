@@ -14,6 +14,10 @@ class Spelling:
         self.size, self._spell = size, spell
 
     @classmethod
+    def given(cls, names: tuple[str, ...]) -> "Spelling":
+        return cls(len(names), lambda: names)
+
+    @classmethod
     def packed(cls, names: list[str]) -> "Spelling":
         """Of a file's words, which hold no line feed."""
         text, size = "\n".join(names), len(names)
@@ -62,7 +66,7 @@ def spelling_of(given: Spelling | Iterable[str] | None, argument: str, size: int
         names = tuple(map(str, names))
     if len(set(names)) < size:
         raise InputError(f"{argument} has {quoted(Counter(names).most_common(1)[0][0])} more than once")
-    return Spelling(size, lambda: names)
+    return Spelling.given(names)
 
 
 def _check_size(count: int, argument: str, size: int) -> None:

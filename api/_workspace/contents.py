@@ -13,7 +13,7 @@ from deferlp.fast.problem import Indices
 from deferlp.model.arrays import Entries
 from deferlp.model.compressed import unchecked_matrix
 from deferlp.model.frozen import freeze
-from deferlp.model.lp import Model, Parts, parts_of
+from deferlp.model.lp import Model, Parts, parts_of, unchecked_model
 from deferlp.model.numbers import Numbers
 
 
@@ -35,24 +35,11 @@ class Contents:
         return len(self.rows.all), len(self.columns.all)
 
     def model(self) -> Model:
-        """Made without the constructor, whose checks would take longer than most solves."""
         if self._is_changed:
             self._merge()
-            model, parts = object.__new__(Model), self._parts
-            fields = vars(model)
-            for label, part in parts.items():
-                part.floats.setflags(write=False)
-                fields[label] = part.floats
-            fields.update(
-                A=self._matrix,
-                offset=float(parts["offset"].floats[0]),
-                sense=self._sense,
-                name=self._last.name,
-                row_names=self.rows.all,
-                col_names=self.columns.all,
-                _parts=Parts(**parts),
-            )
-            self._last, self._is_changed = model, False
+            parts, names = Parts(**self._parts), (self.rows.all, self.columns.all)
+            self._last = unchecked_model(parts, self._matrix, self._sense, self._last.name, *names)
+            self._is_changed = False
         return self._last
 
     def set_sense(self, sense: str) -> None:

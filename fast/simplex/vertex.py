@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from deferlp.algorithm.stopping import STOPPAGES, status_after
-from deferlp.fast.prepare import Presolved, prepared_from
+from deferlp.fast.prepare import Presolved
 from deferlp.fast.problem import Floats, Problem
 from deferlp.fast.simplex.form import Form, Place, Places, statuses_of
 from deferlp.fast.simplex.simplex import Simplex
@@ -118,7 +118,7 @@ def started_simplex(
     rows, restored = len(row_duals), None
     if presolve and rows >= _PRESOLVED_ROWS:
         if not isinstance(presolve, Presolved):
-            presolve = prepared_from(problem, clock, reduce=True, scaling_passes=0).presolved
+            presolve = Presolved.of(problem, clock)
         if len(presolve.problem.row_lower) <= _PRESOLVED_SHARE * rows:
             restored = _restored_vertex(presolve, x, row_duals, watch)
     simplex = Simplex(Form.of(problem), watch)

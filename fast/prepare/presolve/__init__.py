@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csc_array
 
 from deferlp.fast.prepare.presolve._kernel import Reduction
 from deferlp.fast.problem import Floats, Problem
 from deferlp.fast.watch import NO_LIMIT, Watch
+from deferlp.model.compressed import unchecked_matrix
 
 __all__ = ["ALL_RULES", "Presolved", "Removed", "Rule", "presolve"]
 
@@ -54,9 +54,9 @@ class Presolved:
     _reduction: Reduction = field(repr=False)
 
     @staticmethod
-    def of(problem: Problem) -> "Presolved":
+    def of(problem: Problem, watch: Watch) -> "Presolved":
         """By every rule."""
-        return presolve(problem)
+        return presolve(problem, ALL_RULES, watch)
 
     @property
     def saw_near_twins(self) -> bool:
@@ -108,7 +108,6 @@ def presolve(problem: Problem, rules: Rule = ALL_RULES, watch: Watch = NO_LIMIT)
     )
     starts, indices, values, cost, row_lower, row_upper, col_lower, col_upper = reduction.arrays
     if not reduction.keeps_matrix:
-        matrix = csc_array((values, indices, starts), shape=(len(row_lower), len(cost)))
-        matrix.has_canonical_format = True
+        matrix = unchecked_matrix(values, indices, starts, len(row_lower))
     offset = problem.offset + reduction.offset
     return Presolved(Problem(cost, matrix, row_lower, row_upper, col_lower, col_upper, offset), reduction)
