@@ -3,6 +3,7 @@
 import sys
 import warnings
 from collections.abc import Callable, Mapping
+from functools import partial
 from types import NoneType
 from typing import TYPE_CHECKING, Any
 
@@ -11,22 +12,21 @@ from numpy.typing import NDArray
 from scipy.optimize import OptimizeResult, OptimizeWarning
 
 from deferlp._adapters.answer import OPTIONS, Answer, answer
+from deferlp._adapters.tiny import is_tiny, pivoted
 from deferlp._arguments import as_float
 from deferlp.algorithm.methods import DEFAULT_METHOD, Method
 from deferlp.algorithm.records import StepRecord
 from deferlp.model.arrays import Entries, as_array, as_entries, as_numbers, as_vector
 from deferlp.model.errors import InputError, check_callback
-from deferlp.model.lp import Model, spellings_of
+from deferlp.model.lp import Model
 from deferlp.model.numbers import Numbers
-from deferlp.model.result import BasisStatus, Residuals, Result, Status
+from deferlp.model.result import Status
 
 if TYPE_CHECKING:
     from deferlp.certificate.checker import Distance
 
 _SCIPY_METHODS = ("highs", "highs-ds", "highs-ipm", "interior-point", "revised simplex", "simplex")
 _MAY_PIVOT = ("highs", "highs-ds", "revised simplex", "simplex")
-_TINY = 300
-"""Rows and columns. Up to here, pivoting from the slack basis costs less than the interior point does."""
 _USUAL_PAIRS = ((int, NoneType), (NoneType, NoneType))
 """The types of the bounds (0, None) and (None, None), which need no reading."""
 _TOLERANCES = (
@@ -84,36 +84,10 @@ def linprog(
     given = {name: value for name, value in (options or {}).items() if value is not None}
     verbose, settings = bool(given.pop("disp", False)), _settings(given, method, callback)
     proving = exact or within is not None
-    if isinstance(method, str) and method.lower() in _MAY_PIVOT and not verbose and _is_tiny(model, settings):
-        settings["start"] = _slack_basis(model)
-    found = answer(model, {"vertex": not proving} | settings, exact=exact, within=within, verbose=verbose)
+    may_pivot = isinstance(method, str) and method.lower() in _MAY_PIVOT and not verbose
+    run = partial(pivoted, model) if may_pivot and is_tiny(model, settings) else None
+    found = answer(model, {"vertex": not proving} | settings, exact=exact, within=within, verbose=verbose, run=run)
     return _Fields(_fields(found, inequalities) | (_exact_fields(found) if proving else {}))
-
-
-def _is_tiny(model: Model, settings: dict[str, Any]) -> bool:
-    """A caller who limits or watches the iterations, or wants no vertex, means the interior point's."""
-    is_plain = settings.keys().isdisjoint(("callback", "max_iterations", "start")) and settings.get(
-        "vertex", True
-    )
-    return bool(is_plain) and sum(model.shape) <= _TINY
-
-
-def _slack_basis(model: Model) -> Result:
-    height, width = model.shape
-    x = np.minimum(np.maximum(0, model.col_lower), model.col_upper)
-    return Result(
-        status=Status.ITERATION_LIMIT,
-        objective=0.0,
-        x=x,
-        row_duals=np.zeros(height),
-        reduced_costs=model.c,
-        residuals=Residuals(np.inf, np.inf, np.inf),
-        iterations=0,
-        seconds=0.0,
-        row_basis=(BasisStatus.BASIC,) * height,
-        col_basis=(BasisStatus.ZERO,) * width,
-        **spellings_of(model),
-    )
 
 
 def _settings(

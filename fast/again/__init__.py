@@ -30,6 +30,11 @@ class Continuation:
         self._factored: Factored | None = None
         self._survey = Survey()
 
+    @property
+    def pivots(self) -> int:
+        """Those that led to the factors that are kept."""
+        return 0 if self._factored is None else self._factored.pivots
+
     def without_factors(self) -> "Continuation":
         copy = Continuation()
         copy._earlier = self._earlier

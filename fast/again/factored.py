@@ -108,6 +108,10 @@ class Factored:
         is_ill = survey.is_ill_conditioned(simplex.strain(), problem, options, deadline)
         return outcome._replace(is_ill_conditioned=True) if is_ill else outcome
 
+    @property
+    def pivots(self) -> int:
+        return 0 if self._simplex is None else self._simplex.pivots
+
     def point(self, options: Options) -> Point:
         return self._measured(Judge(self.units.problem, options.tolerance))
 

@@ -182,3 +182,11 @@ def test_solves_in_several_threads_do_not_disturb_each_other():
 
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(outcome, range(24))) == list(map(outcome, range(24)))
+
+
+def test_a_tiny_problem_is_pivoted_and_counts_its_pivots(monkeypatch):
+    expected = deferlp.linprog(**SMALL, method="highs-ipm")
+    monkeypatch.setattr("deferlp.fast.solver.conclusive", None)
+    found = deferlp.linprog(**SMALL)
+    assert found.fun == pytest.approx(expected.fun)
+    assert 0 < found.nit < expected.nit

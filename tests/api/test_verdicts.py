@@ -9,7 +9,7 @@ import scipy.optimize
 
 import deferlp
 from deferlp import Model
-from deferlp._adapters.linprog import _slack_basis
+from deferlp._adapters.tiny import slack_basis
 from deferlp.fast import solver
 from support import awkward
 from support.verdicts import INF, assert_backed, planted
@@ -29,7 +29,7 @@ def dates_fit():
 def test_the_verdict_and_the_optimum_are_the_proved_ones(kind, seed):
     model = kind(np.random.default_rng(seed))
     proof = deferlp.certify(model)
-    for vertex, start in (False, None), (True, None), (True, _slack_basis(model)):
+    for vertex, start in (False, None), (True, None), (True, slack_basis(model)):
         result = deferlp.solve(model, vertex=vertex, start=start)
         assert result.status == proof.status
         if proof.status == "optimal":
