@@ -104,7 +104,7 @@ def result_of(
     point, ray = outcome.point, outcome.ray
     if ray is not None:
         ray = ray * (units.row_duals if outcome.status is Status.INFEASIBLE else units.x)
-        ray /= np.abs(ray).max()
+        ray = ray / np.abs(ray).max() + 0.0
     return Result(
         status=outcome.status,
         objective=model.sign * units.objective * point.objective + 0.0,  # adding zero turns −0 into 0

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from deferlp._cli import options
+from deferlp._cli import options, source
 from deferlp._cli.options import PATH
 from deferlp._cli.terminal import finish, note, progress
 from deferlp.model.errors import InputError
@@ -62,7 +62,7 @@ def certify(
     if digits and digits > MAX_DECIMAL_DIGITS:
         raise InputError(f"--digits can be at most {MAX_DECIMAL_DIGITS:,}")
     options.check_outputs([file], output, vipr)
-    model = options.read_model(file, relax, maximize)
+    model = source.read_model(file, relax, maximize)
     if not quiet:
         note(options.describe(file, model))
     proof = _watch(model, distance, time_limit, quiet)
@@ -96,7 +96,7 @@ def verify(
     from deferlp.certificate.rationals import as_fraction
 
     distance = checker.read_distance(within)
-    model, proof = options.read_model(file, relax, maximize), Proof.load(certificate)
+    model, proof = source.read_model(file, relax, maximize), Proof.load(certificate)
     try:
         bound = checker.Checker.of(model, ratios_of(model)).check(proof, distance)
     except checker.ProofError as error:

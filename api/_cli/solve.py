@@ -11,6 +11,7 @@ import click
 from deferlp import _solve
 from deferlp._cli import options, source
 from deferlp._cli.options import PATH
+from deferlp._cli.outputs import Outputs
 from deferlp._cli.terminal import finish, note, progress
 from deferlp._log import IterationLog
 from deferlp.algorithm.methods import DEFAULT_METHOD, METHODS
@@ -75,7 +76,7 @@ def solve(
 ) -> None:
     """Solve the MPS or LP model in each FILE, where - is standard input.
 
-    Many files give one summary, and then {} in the path of a solution or of ranges is each file's name.
+    Many files give one summary. {} in the path of a solution or of ranges is each file's name.
     Ctrl-C stops the solve, and returns the best point so far.
     """
     settings = {name: value for name, value in given.items() if value is not None}
@@ -86,7 +87,6 @@ def solve(
     if len(files) > 1 or dask is not None:
         from deferlp._cli.batch import Task
         from deferlp._cli.many import solve_many
-        from deferlp._cli.outputs import Outputs
 
         if (trace, plot, region) != (None, None, None):
             raise InputError("--trace, --plot and --region show one solve: give one file, and no --dask")
@@ -94,6 +94,7 @@ def solve(
             files, Task("", relax, maximize, settings, Outputs(solution, ranges)), jobs, dask, as_json, quiet
         )
     [file] = files
+    solution, ranges = Outputs(solution, ranges).named_after(file)
     pictures = [path for path in (plot, region and region[1]) if path is not None]
     for path in pictures:
         options.picture_format(path)
