@@ -100,7 +100,10 @@ class Model:
             _bounds(col_upper, "col_upper", width, np.inf),
             _finite(as_vector(offset, "offset", 1), "offset"),
         )
-        names = spelling_of(row_names, "row_names", height, "r"), spelling_of(col_names, "col_names", width, "x")
+        names = (
+            spelling_of(row_names, "row_names", height, "r"),
+            spelling_of(col_names, "col_names", width, "x"),
+        )
         freeze(matrix)
         _fill(self, parts, matrix, SENSES[sense.lower()], name, *names)
 

@@ -86,7 +86,9 @@ def linprog(
     proving = exact or within is not None
     may_pivot = isinstance(method, str) and method.lower() in _MAY_PIVOT and not verbose
     run = partial(pivoted, model) if may_pivot and is_tiny(model, settings) else None
-    found = answer(model, {"vertex": not proving} | settings, exact=exact, within=within, verbose=verbose, run=run)
+    found = answer(
+        model, {"vertex": not proving} | settings, exact=exact, within=within, verbose=verbose, run=run
+    )
     return _Fields(_fields(found, inequalities) | (_exact_fields(found) if proving else {}))
 
 

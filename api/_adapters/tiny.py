@@ -18,7 +18,9 @@ MOST_LINES = 300
 
 def is_tiny(model: Model, options: Mapping[str, Any]) -> bool:
     """A caller who limits or watches the iterations, or wants no vertex, means the interior point's."""
-    is_plain = options.keys().isdisjoint(("callback", "max_iterations", "start")) and options.get("vertex", True)
+    is_plain = options.keys().isdisjoint(("callback", "max_iterations", "start")) and options.get(
+        "vertex", True
+    )
     return bool(is_plain) and sum(model.shape) <= MOST_LINES
 
 

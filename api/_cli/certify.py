@@ -64,7 +64,7 @@ def certify(
     options.check_outputs([file], output, vipr)
     model = source.read_model(file, relax, maximize)
     if not quiet:
-        note(options.describe(file, model))
+        note(options.describe(source.label(file), model))
     proof = _watch(model, distance, time_limit, quiet)
     if output is not None and proof.status.is_verdict:
         proof.save(output)

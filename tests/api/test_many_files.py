@@ -29,6 +29,8 @@ def statuses(done):
 def test_standard_input_may_be_compressed_and_messages_name_it(pipe):
     pipe(gzip.compress(PLAN.read_bytes()))
     assert run("solve", "-", "--json").json["objective"] == pytest.approx(3181.28125)
+    pipe(PLAN.read_bytes())
+    assert run("certify", "-", "--json").json["status"] == "optimal"
     pipe(DOUBTFUL)
     assert run("solve", "-", "--relax", "-q").err.startswith("warning: standard input, line 13: ")
     pipe(b"nonsense")
