@@ -3,7 +3,7 @@
 import tomllib
 from pathlib import Path
 
-EXTRAS = ("plot", "cvxpy", "pulp", "metis", "dask", "test")
+EXTRAS = ("plot", "cvxpy", "pulp", "pyomo", "linopy", "optlang", "metis", "dask", "test")
 
 settings = tomllib.loads(Path("pyproject.toml").read_text(encoding="utf-8"))
 project = settings["project"]

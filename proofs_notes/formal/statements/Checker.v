@@ -1,4 +1,4 @@
-(* The conditions of certificate/checker.py, with its names, and what each set of them proves. *)
+(* The conditions of certificate/checker.py, without its common denominators, and what each set of them proves. *)
 
 From Deferlp Require Export Vectors.
 
