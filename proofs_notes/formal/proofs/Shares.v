@@ -61,7 +61,8 @@ Section Shares.
     unfold gap, dot. rewrite <- !sum_scale, <- !sum_add, <- sum_sub, <- sum_add. apply sum_le. intros i Hi.
     destruct (P0 i Hi) as [p0 q0], (Pw i Hi) as [pw qw], (small i Hi) as [ps qs].
     unfold products, mixed, p, q.
-    assert (cross : forall s t a b c c0, 0 <= s <= 1 -> 0 <= t <= 1 -> 0 < a -> 0 < b -> 0 <= c <= zeta * c0 ->
+    assert (cross : forall s t a b c c0,
+      0 <= s <= 1 -> 0 <= t <= 1 -> 0 < a -> 0 < b -> 0 <= c <= zeta * c0 ->
       0 <= (1 - s) * c * a /\ (1 - s) * c * (t * b) <= zeta * c0 * (t * b)).
     { clear. intros. split; [repeat apply Rmult_le_pos; lra | apply Rmult_le_compat_r; nra]. }
     pose proof (cross _ _ _ _ _ _ Hp Hd qw q0 ps). pose proof (cross _ _ _ _ _ _ Hd Hp pw p0 qs). lra.

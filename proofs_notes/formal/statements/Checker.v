@@ -1,4 +1,4 @@
-(* The conditions of certificate/checker.py, without its common denominators, and what each set of them proves. *)
+(* The conditions of certificate/checker.py, without its common denominators, and what they prove. *)
 
 From Deferlp Require Export Vectors.
 
