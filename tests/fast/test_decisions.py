@@ -18,8 +18,10 @@ from deferlp.fast import machine
 from deferlp.fast.again import survey
 from deferlp.fast.interior import Options, embed, search
 from deferlp.fast.leaning import leaned_on
+from deferlp.fast.newton import formulation
 from deferlp.fast.problem import Problem
 from deferlp.fast.verdict import judge
+from deferlp.fast.watch import NO_LIMIT
 from deferlp.model.errors import InputError
 
 SMALL = deferlp.Model([3, 5], [[0.25, 0.5], [0.75, 0.25]], None, [4, 6], sense="max")
@@ -97,3 +99,18 @@ def test_a_weight_multiplies_every_coefficient_of_a_correction():
     main, extra = ([np.concatenate(frame.parts(row)) for row in step] for step in (newton, correction))
     combined = [np.concatenate(frame.parts(row)) for row in frame.combine(newton, correction, 0.5)]
     assert np.array_equal(combined, np.array([*main, 0 * main[0]]) + 0.5 * np.array(extra))
+
+
+def test_a_far_bound_still_bounds_a_ray_that_leans_on_it_in_earnest():
+    problem = Problem.of(deferlp.Model([0], [[1]], 2e10, col_upper=1e10))
+    assert judge.Judge(problem, 1e-8).infeasibility(np.ones(1)).error == 0
+
+
+def test_a_dense_block_is_priced_by_the_square_of_its_rows():
+    def price(rows):
+        matrix = Problem.of(deferlp.Model(np.zeros(20), np.ones((rows, 20)))).columns
+        choice = formulation.eliminate(matrix, np.diff(matrix.indptr), rows, NO_LIMIT, lambda _: False)
+        assert len(choice.dense.columns) == 20
+        return choice.assembly_cost
+
+    assert price(80) == pytest.approx(4 * price(40))
