@@ -33,12 +33,13 @@ def test_a_multiplier_of_any_size_leans_on_the_bound_of_its_sign():
     assert leaned_on(multipliers, lower, upper, 4.0).tolist() == [1, 9, 4, 4, 4]
 
 
-def test_a_warm_solve_may_work_as_long_as_a_fresh_one_would():
+def test_a_warm_solve_may_work_as_long_as_a_fresh_one_would(monkeypatch):
+    monkeypatch.setattr(survey, "embed", lambda *_, **__: SimpleNamespace(solves_per_factorisation=0))
     problem, entries = Problem.of(SMALL), 4 + 2 + 2
     least = survey.LEAST_WORK + survey.WORK_PER_ENTRY * entries
     survey.Survey().check_work(least, problem, Options(), math.inf)
     with pytest.raises(survey.TooSlow):
-        survey.Survey().check_work(100 * least, problem, Options(), math.inf)
+        survey.Survey().check_work(least + 1, problem, Options(), math.inf)
 
 
 def test_new_costs_reach_the_kept_factors():
