@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 from deferlp.algorithm.choice import least_ratio, slack
-from deferlp.algorithm.lemmas import Pairs, damping_condition, lemma_1, product_bounds
+from deferlp.algorithm.lemmas import Pairs, damping_condition, lemma_1, lemma_3, lemma_4, product_bounds
 from deferlp.algorithm.loop import rule_of
 from deferlp.algorithm.methods import METHODS
 from deferlp.algorithm.neighbourhoods import Neighbourhood
@@ -94,3 +94,11 @@ def test_lemma_1_needs_both_of_its_equations():
 def test_the_damping_condition_of_nj_ends_where_its_formula_does(alpha, holds):
     """With ρ = 1, σ = 1/2 and n = 4, it reads α·(1 + 1/4)/√8 ≤ 1/4."""
     assert damping_condition(Neighbourhood.n_j(1), Fraction(alpha), Fraction(1, 2), 4) is holds
+
+
+def test_lemmas_3_and_4_hold_their_products_to_those_bounds():
+    point, radius, sigma = Pairs([1, 1], [1, 1]), Fraction(1, 2), Fraction(1, 2)
+    first, second = (Pairs([1, 1], [Fraction(size), -Fraction(size)]) for size in ("1/8", "3/16"))
+    bounds = product_bounds(radius, sigma, 2)
+    assert lemma_3(point, first, radius, sigma).share == pytest.approx(2**0.5 / 8 / bounds[0])
+    assert lemma_4(point, first, second, radius, sigma).share == pytest.approx(2**0.5 * 3 / 16 / bounds[1])
