@@ -24,8 +24,8 @@ OF_THE_GAP, LOOSEST, LOOSEST_WHEN_LARGE, TIGHTEST = 1e-2, 1e-11, 1e-6, 1e-15
 They are not read from the fast path, so that loosening it cannot loosen its check.
 """
 
-UNCHECKED = 1e-8
-"""The share for a corrector whose residuals the fast path never looks at, unless the loosest is more."""
+UNCHECKED, UNCHECKED_WHEN_LARGE = 1e-8, 3e-5
+"""The share for a direction whose residuals the fast path never looks at, and so declares nothing about."""
 
 
 class Seen(NamedTuple):
@@ -55,7 +55,10 @@ class Audit:
         self.equations = Equations(fast.form)
         self.tau = self.equations.pairs - 1
         self.p, self.q = slice(fast.pairs), slice(self.tau + 1, self.tau + 1 + fast.pairs)
-        self.loosest = LOOSEST_WHEN_LARGE if self.equations.ends[1] >= LARGE else LOOSEST
+        is_large = self.equations.ends[1] >= LARGE
+        self.loosest, self.unchecked = (
+            (LOOSEST_WHEN_LARGE, UNCHECKED_WHEN_LARGE) if is_large else (LOOSEST, UNCHECKED)
+        )
         self.seen: dict[int, Seen] = {}
 
     def __getattr__(self, name: str) -> Any:
@@ -193,7 +196,7 @@ class Audit:
             equations.data.E.indices, of_q[: self.tau], equations.ends[0]
         )
         rounding = solves * ROUNDING * (SAFETY + equations.lengths) * rounded
-        declared = self.accuracy * self.terms if is_checked else max(self.loosest, UNCHECKED) * terms
+        declared = self.accuracy * self.terms if is_checked else self.unchecked * terms
         limits = rounding + solves * declared
         of_point, of_vector = (np.abs(equations.multipliers(each))[:-1] for each in (self.point, vector))
         summed = (rounding + solves * ROUNDING * len(terms) * rounded)[:-1]

@@ -8,12 +8,16 @@ from deferlp.crosscheck.findings import FLOOR, Check, Log
 from deferlp.crosscheck.measures import Measures
 from deferlp.fast import solver
 from deferlp.fast.prepare import ALL_RULES, Presolved, Rule, presolved_by
-from deferlp.fast.problem import Problem
+from deferlp.fast.problem import Floats, Problem
 from deferlp.model.lp import Model
 from deferlp.model.result import Result, Status
 
 AMPLIFICATION = 1e3
 """Presolve pivots on no entry below one over this of its row's largest, so an undo may magnify so much."""
+
+CLOSER = 1e-11
+"""Errors are shares of their own terms, which presolve may have made far larger. So an answer that misses is
+solved for again to this tolerance, under the same limit: magnified errors shrink, and a fault stays."""
 
 ALONE_UP_TO = 5000
 """Nonzeros. In a larger problem the rules are tried one by one only when they have failed together."""
@@ -41,16 +45,15 @@ class Reductions:
         if not reduced.status.is_verdict:
             self.log.compare(Check.UNDO, math.inf, math.inf, f"{whose}, the solve ends in {reduced.status}")
             return True
-        status, ray = reduced.status, reduced.ray
-        before = Measures(presolved.problem).errors(status, reduced.x, reduced.row_duals, ray, unit=1)
-        if ray is not None:
-            restore = (
-                presolved.restore_multipliers if status is Status.INFEASIBLE else presolved.restore_direction
-            )
-            ray = restore(ray)
-        x, duals = presolved.restore_point(reduced.x, reduced.row_duals)
-        errors = self.measures.errors(status, x, duals, ray, unit=1)
+        status, measures = reduced.status, Measures(presolved.problem)
+        before = measures.errors(status, reduced.x, reduced.row_duals, reduced.ray, unit=1)
         tolerance = max(FLOOR, AMPLIFICATION * max(before)[0])
+        x, duals, errors = self._restored(presolved, reduced)
+        if (
+            not max(errors)[0] <= tolerance
+            and (closer := _solved(presolved.problem, CLOSER)).status is status
+        ):
+            reduced, (x, duals, errors) = closer, self._restored(presolved, closer)
         holds = all(error <= tolerance for error, _ in errors)
         self.log.paths.update(f"presolve: {rule}" for rule in rules)
 
@@ -68,8 +71,19 @@ class Reductions:
             self.log.compare(Check.UNDO, error, tolerance, f"{whose}, {note}")
         return holds
 
+    def _restored(
+        self, presolved: Presolved, reduced: Result
+    ) -> tuple[Floats, Floats, list[tuple[float, str]]]:
+        """The point on the whole problem, and the errors of the verdict there."""
+        status, ray = reduced.status, reduced.ray
+        if ray is not None:
+            is_farkas = status is Status.INFEASIBLE
+            ray = presolved.restore_multipliers(ray) if is_farkas else presolved.restore_direction(ray)
+        x, duals = presolved.restore_point(reduced.x, reduced.row_duals)
+        return x, duals, self.measures.errors(status, x, duals, ray, unit=1)
 
-def _solved(problem: Problem) -> Result:
+
+def _solved(problem: Problem, tolerance: float = solver.Options.tolerance) -> Result:
     bounds = problem.row_lower, problem.row_upper, problem.col_lower, problem.col_upper
     model = Model(problem.cost, problem.matrix, *bounds, offset=problem.offset)
-    return solver.solve(model, solver.Options(presolve=False, threads=1))
+    return solver.solve(model, solver.Options(tolerance=tolerance, presolve=False, threads=1))

@@ -213,6 +213,7 @@ def test_reduced_costs_with_the_sign_of_a_minimisation_are_caught(monkeypatch):
         ("tiny-units", "audit", Embedding.newton_step, 1e-11, Check.NEWTON),
         ("planted", "audit", Embedding.product_corrector, 1e-8, Check.PRODUCT),
         ("dense-columns", "audit", Embedding.newton_step, 1e-6, Check.NEWTON),
+        ("dense-columns", "audit", Embedding.product_corrector, 3e-5, Check.PRODUCT),
         ("free-and-boxed", "reference", Embedding.newton_step, 1e-7, Check.NEWTON),
     ],
 )
@@ -239,3 +240,26 @@ def test_a_step_whose_solves_declare_that_they_fell_short_counts_as_not_compared
     plant(monkeypatch, NewtonSystem.solve, falls_short)
     steps, compared, _ = outcome("tiny-units").tally
     assert steps > 0 == compared
+
+
+def test_a_fault_just_above_what_the_equation_of_kappa_inherits_is_caught(monkeypatch):
+    def nudged(real, frame):
+        step = real(frame)
+        frame.parts(step[0])[1][-1] += 1e-9 * frame.parts(0)[1][-1]
+        return step
+
+    plant(monkeypatch, Embedding.newton_step, nudged)
+    first = outcome("planted", "mehrotra", "audit").failures[0]
+    assert (first.step, first.check, "the equation of κ" in first.note) == (1, Check.NEWTON, True)
+    assert first.limit < 1e-11
+
+
+@needs_data
+def test_a_small_fault_in_an_undo_outlasts_the_closer_solve(monkeypatch):
+    def nudged(real, presolved, x, duals):
+        restored = real(presolved, x, duals)
+        is_alone = [rule for rule in Rule if any(presolved.removed[rule])] == [Rule.EMPTY_ROW]
+        return restored[0] + 2e-5 * is_alone, restored[1]
+
+    plant(monkeypatch, Presolved.restore_point, nudged)
+    assert "after empty row, x is not feasible" in failures("reducible")[Check.UNDO]
