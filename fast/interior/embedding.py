@@ -121,6 +121,12 @@ class Embedding:
             vector[2 * count :][width:],
         )
 
+    def hand_over(self) -> tuple[Floats, ...]:
+        """p, q, x and y, for another frame. All else is let go, so that the two are not in memory at once."""
+        point = tuple(part.copy() for part in (self.p[:-1], self.q[:-1], self.x, self.y))
+        vars(self).clear()
+        return point
+
     def follow_flat_ray(self) -> None:
         """If there is a ray that involves no bound, go so far along it that the first assessment sees it."""
         evidence, far = self.evidence, FAR_ALONG * (1 + np.abs(self.store.vectors[POINT]).max())

@@ -23,15 +23,22 @@ def central_start(form: StandardForm, x: Floats, y: Floats, z: Floats) -> Floats
     lower, upper = len(form.lower), len(form.upper)
     if lower == 0:
         return np.concatenate([[1.0, 1.0], x, y])
-    p = np.concatenate([x[:lower] - form.lower, form.upper - x[:upper]])
-    q = np.concatenate([z[:upper] / 2, z[upper:lower], -z[:upper] / 2])
+    count = lower + upper
+    point = np.empty(2 * (count + 1) + len(x) + len(y))
+    p, q = point[:count], point[count + 1 : 2 * count + 1]
+    p[:lower], p[lower:] = x[:lower] - form.lower, form.upper - x[:upper]
+    q[:upper], q[upper:lower], q[lower:] = z[:upper] / 2, z[upper:lower], -z[:upper] / 2
     typical = shift(p, mean_size(x) + typical_bound(form))
     p += typical
     q += shift(q, max(mean_size(z), LEAST_DUAL_SHARE * mean_size(form.cost)))
     far = p > FAR * typical
-    mean = math.exp(np.log(np.where(far, typical, p) * q).sum() / len(p))
-    p = np.where(far, p, np.sqrt(mean * p / q))
-    return np.concatenate([p, [1.0], mean / p, [mean], x, y])
+    work = np.where(far, typical, p)
+    mean = math.exp(np.log(np.multiply(work, q, out=work), out=work).sum() / count)
+    np.sqrt(np.divide(np.multiply(mean, p, out=work), q, out=work), out=p, where=~far)
+    np.divide(mean, p, out=q)
+    point[count], point[2 * count + 1] = 1, mean
+    np.concatenate([x, y], out=point[2 * count + 2 :])
+    return point
 
 
 def least_squares(

@@ -72,10 +72,12 @@ def read_pairs(vocabulary: Vocabulary, lines: Lines, rows: Rows, owner: str) -> 
     cause = f"{{}} starts neither a section nor a line with {owner} and one or two pairs of a row and a value"
     vocabulary.refuse((lines.counts < 2) | (lines.counts > 5), lines.numbers, cause, lines.words[:, 0])
     owners = np.repeat(np.arange(len(lines), dtype=np.int32), lines.counts >> 1)
-    places = owners * lines.words.shape[1] + (lines.counts & 1)[owners]
-    places[1:] += 2 * (owners[1:] == owners[:-1])
-    row_words, numbers = lines.words.ravel()[places], lines.numbers[owners]
-    pairs = Pairs(owners, rows.by_word[row_words], lines.words.ravel()[places + 1], numbers)
+    is_second = np.append(False, owners[1:] == owners[:-1])[: len(owners)]
+    places = (lines.counts & 1)[owners] + owners * lines.words.shape[1]
+    np.add(places, 2, out=places, where=is_second)
+    row_words, values = lines.words.ravel()[places], lines.words.ravel()[1:][places]
+    del places
+    pairs = Pairs(owners, rows.by_word[row_words], values, numbers := lines.numbers[owners])
     if (unknown := pairs.rows < 0).any():
         first = unknown.argmax()
         if lines.counts[owners[first]] % 2 == 0 and rows.by_word[pairs.values[first]] >= 0:

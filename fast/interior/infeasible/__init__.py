@@ -40,7 +40,7 @@ class Infeasible:
     bits = 53
 
     def __init__(self, embedding: Embedding) -> None:
-        """Takes the place of an embedding that is still at its start."""
+        """Takes the place of an embedding that is still at its start, and is of no use afterwards."""
         self.form, self.system, self.evidence = embedding.form, embedding.system, embedding.evidence
         self.pairs, self.is_ill_conditioned = embedding.pairs - 1, embedding.is_ill_conditioned
         has_ray = verdict(embedding.errors, self.evidence.tolerance) in (Status.INFEASIBLE, Status.UNBOUNDED)
@@ -49,6 +49,7 @@ class Infeasible:
         form, width, height = self.form, self.form.matrix.width, self.form.matrix.height
         self.loosest, self.unchecked_below = embedding.loosest, embedding.unchecked_below
         self.solves_per_factorisation = self.system.solves_per_factorisation
+        start = embedding.hand_over()
         self.store = passes.Store(len(form.lower), len(form.upper), width, height, self.system.team)
         self.equations = passes.Equations(
             self.store,
@@ -64,12 +65,7 @@ class Infeasible:
         self.tables: dict[int, tuple[Sequence[SplitTrial], Floats]] = {}
         """Each list of trials that has been searched, as an array."""
         self.p, self.q, self.x, self.y = self.parts(POINT)
-        self.p[:], self.q[:], self.x[:], self.y[:] = (
-            embedding.p[:-1],
-            embedding.q[:-1],
-            embedding.x,
-            embedding.y,
-        )
+        self.p[:], self.q[:], self.x[:], self.y[:] = start
         self.enlarge(HEADROOM)
 
     def parts(self, row: int) -> tuple[Floats, Floats, Floats, Floats]:
