@@ -25,8 +25,6 @@ class StepFamily(StrEnum):
     """δ(σ), corrected for the products δx(σ)δz(σ) (chapter 3)."""
     LINEAR_CORRECTOR = "linear_corrector"
     """δ(σ), corrected for the products δx(0)δz(0), which keeps it linear in σ (chapter 9)."""
-    PRICED = "priced"
-    """The second-order step where a factorisation is dear, and elsewhere the linear corrector."""
 
 
 @dataclass(frozen=True, init=False)
@@ -89,7 +87,9 @@ class PotentialMethod(Method):
 
 
 METHODS = {
-    "corrected": AdaptiveMethod("priced", Neighbourhood.n_inf_minus("1/20"), alpha=None, correctors=None),
+    "corrected": AdaptiveMethod(
+        "linear_corrector", Neighbourhood.n_inf_minus("1/20"), alpha=None, correctors=None
+    ),
     "n2a": Method("second_order", Neighbourhood.n2("3/4")),
     "n2b": Method("second_order", Neighbourhood.n2("3/4"), alpha=None),
     "sn": Method("second_order", Neighbourhood.n_inf_minus("1/5")),

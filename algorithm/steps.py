@@ -6,10 +6,6 @@ from deferlp.algorithm.methods import StepFamily
 from deferlp.algorithm.protocol import BaseFrame, Direction, Lengths, Polynomial, mean_ratio
 from deferlp.model.result import Real
 
-DEAR = 3
-"""Solves that a factorisation costs. From here on, the second-order step's two further right-hand sides cost
-less than the tenth of the iterations that they tend to save."""
-
 
 class Directions(NamedTuple, Generic[Direction]):
     """A family's step is `newton + correction`."""
@@ -48,6 +44,3 @@ def solve_directions(frame: BaseFrame[Direction, Any], family: StepFamily) -> Di
             return Directions(newton, frame.product_corrector(newton))
         case StepFamily.LINEAR_CORRECTOR:
             return Directions(newton, frame.product_corrector(newton[:1]))
-        case StepFamily.PRICED:
-            is_dear = frame.solves_per_factorisation >= DEAR
-            return Directions(newton, frame.product_corrector(newton if is_dear else newton[:1]))

@@ -31,7 +31,9 @@ def test_only_the_default_goes_by_the_shape(shape, expected):
 
 
 def test_a_large_staged_model_is_solved_outside():
-    inside = deferlp.Method("priced", deferlp.Neighbourhood.n_inf_minus("1/20"), alpha=None, correctors=None)
+    inside = deferlp.Method(
+        "linear_corrector", deferlp.Neighbourhood.n_inf_minus("1/20"), alpha=None, correctors=None
+    )
     ours, embedded = deferlp.solve(storage()), deferlp.solve(storage(), method=inside)
     assert (ours.stages, embedded.stages) == ((OUTSIDE,), (INSIDE,))
     assert ours.objective == pytest.approx(embedded.objective, rel=1e-7)
