@@ -1,13 +1,13 @@
 """The names of rows or columns. As strings they outweigh a sparse matrix, so they are made on demand."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from deferlp.model.errors import InputError, quoted
 
 
-class Spelling:
+class Spelling(Sequence[str]):
     """Names that are known to be distinct, and to have some text."""
 
     def __init__(self, size: int, spell: Callable[[], tuple[str, ...]]) -> None:
@@ -18,10 +18,18 @@ class Spelling:
         return cls(len(names), lambda: names)
 
     @classmethod
-    def packed(cls, names: list[str]) -> "Spelling":
-        """Of a file's words, which hold no line feed."""
-        text, size = "\n".join(names), len(names)
+    def packed(cls, text: str, size: int) -> "Spelling":
+        """Of a file's words, with a line feed after each."""
         return cls(size, lambda: tuple(text.split("\n")[:size]))
+
+    def __len__(self) -> int:
+        return self.size
+
+    def __getitem__(self, index: Any) -> Any:
+        return self.names()[index]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.names())
 
     def names(self) -> tuple[str, ...]:
         names = self._spell()

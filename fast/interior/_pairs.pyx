@@ -48,7 +48,7 @@ cdef class Store:
         self.lower, self.upper, self.width, self.height = lower, upper, width, height
         self.pairs = lower + upper + 1
         self.length = 2 * self.pairs + width + height
-        self.vectors = np.zeros((rows, self.length))
+        self.vectors = np.empty((rows, self.length))  # Rows that a method never fills take no memory.
         cdef double[:, ::1] vectors = self.vectors
         self.point = &vectors[0, 0]
 

@@ -1,5 +1,6 @@
 """A model as a file spells it, which its comments may still change before it becomes a `Model`."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,7 +9,6 @@ import numpy as np
 from deferlp.model.arrays import Entries
 from deferlp.model.files.vocabulary import Flags
 from deferlp.model.lp import Model
-from deferlp.model.names import Spelling
 from deferlp.model.numbers import Number, Numbers, same
 
 
@@ -25,19 +25,16 @@ class Draft:
     sense: str
     offset: Number
     name: str
-    row_names: list[str]
-    col_names: list[str]
+    row_names: Sequence[str]
+    col_names: Sequence[str]
 
-    def model(self, *, renamed: bool = False) -> Model:
-        """A reader's own names are distinct words. Others must be checked."""
+    def model(self) -> Model:
         arguments: dict[str, Any] = vars(self) | {"offset": Numbers.from_list([self.offset])}
-        for key in () if renamed else ("row_names", "col_names"):
-            arguments[key] = Spelling.packed(arguments[key])
         return Model(**arguments)
 
     def without_constant_column(self, name: str) -> "Draft | None":
         """With the column's cost as the objective's constant, if it is fixed at 1 and is in no row."""
-        column = self.col_names.index(name)
+        column = list(self.col_names).index(name)
         values = self.A.values.take(np.flatnonzero(self.A.columns == column))
         is_one = same(self.col_lower[column], 1.0) and same(self.col_upper[column], 1.0)
         if self.offset or not is_one or any(values.tolist()):
@@ -51,7 +48,7 @@ class Draft:
             col_lower=self.col_lower.take(kept),
             col_upper=self.col_upper.take(kept),
             offset=self.c[column],
-            col_names=self.col_names[:column] + self.col_names[column + 1 :],
+            col_names=[*self.col_names[:column], *self.col_names[column + 1 :]],
         )
 
     def with_rows(self, is_kept: Flags) -> "Draft":

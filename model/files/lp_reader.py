@@ -1,6 +1,7 @@
 """The meaning of a CPLEX LP file."""
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -137,7 +138,7 @@ def _read_row_bounds(
 
 
 def _read_column_bounds(
-    vocabulary: Vocabulary, stated: Statements, names: list[str], dialect: Dialect, doubts: Doubts
+    vocabulary: Vocabulary, stated: Statements, names: Sequence[str], dialect: Dialect, doubts: Doubts
 ) -> tuple[Numbers, Numbers]:
     lower, upper = _read_limits(vocabulary, stated.column_limits, len(names), 0.0, doubts)
     low, high, binaries = lower.values.floats, upper.values.floats, stated.binaries["subject"]
@@ -155,12 +156,14 @@ def _read_column_bounds(
     return lower.values, upper.values
 
 
-def _read_row_names(vocabulary: Vocabulary, rows: Records, doubts: Doubts) -> list[str]:
+def _read_row_names(vocabulary: Vocabulary, rows: Records, doubts: Doubts) -> Sequence[str]:
     """A row without a name is c1, c2 and so on, by its position."""
     words = rows["subject"]
-    names = vocabulary.names(words, rows["line"])
+    spelled = vocabulary.names(words, rows["line"])
     lacking = np.flatnonzero((words == 0) | (vocabulary.numbering(words)[words] != np.arange(len(words))))
-    taken = set(names) - {""} if len(lacking) else set()
+    if not len(lacking):
+        return spelled
+    names, taken = list(spelled), set(spelled) - {""}
     for row in lacking.tolist():
         given = names[row]
         names[row] = rules.unused_name(given or f"c{row + 1}", taken)

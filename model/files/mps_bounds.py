@@ -1,5 +1,6 @@
 """The BOUNDS section of an MPS file."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -34,7 +35,7 @@ class Bounds(NamedTuple):
     upper: Numbers
     integer_since: Integers
     """For each column, a line that makes it integer, or 0."""
-    undeclared: list[str]
+    undeclared: Sequence[str]
     """The columns that only this section names. They follow the others."""
 
 

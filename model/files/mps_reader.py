@@ -1,6 +1,7 @@
 """The meaning of an MPS file, fixed or free."""
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -68,7 +69,8 @@ def _read(text: bytes, relax: bool, fixed: bool) -> tuple[Draft, Doubts]:
     bounds = read_bounds(vocabulary, sections.lines["BOUNDS"], columns.words, columns.integer_since, doubts)
     sense, name = _read_sense(sections, text, doubts), sections.arguments.get("NAME", ("", 0))[0]
     del sections
-    names = vocabulary.names(columns.words, columns.lines) + bounds.undeclared
+    declared = vocabulary.names(columns.words, columns.lines)
+    names = [*declared, *bounds.undeclared] if bounds.undeclared else declared
     values = vocabulary.coefficients(columns.pairs.values, columns.pairs.lines)
     del vocabulary
     if not relax and bounds.integer_since.any():
@@ -86,7 +88,7 @@ def _read(text: bytes, relax: bool, fixed: bool) -> tuple[Draft, Doubts]:
         sense=sense,
         offset=offset,
         name=name,
-        row_names=[rows.names[row] for row in kept.tolist()],
+        row_names=rows.constraint_names,
         col_names=names,
     )
     return draft, doubts
@@ -159,7 +161,7 @@ def _number_columns(vocabulary: Vocabulary, lines: Lines, doubts: Doubts) -> tup
 
 
 def _read_matrix(
-    pairs: Pairs, values: Numbers, rows: Rows, names: list[str], doubts: Doubts
+    pairs: Pairs, values: Numbers, rows: Rows, names: Sequence[str], doubts: Doubts
 ) -> tuple[Numbers, Entries]:
     is_constraint = rows.types != FREE
     is_cost, is_entry = pairs.rows == rows.objective, is_constraint[pairs.rows]

@@ -1,5 +1,6 @@
 """The rows of an MPS file: the sections ROWS, RHS and RANGES."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -37,7 +38,8 @@ class Rows:
     """The ROWS section, N rows included."""
 
     types: Integers
-    names: list[str]
+    names: Sequence[str]
+    constraint_names: Sequence[str]
     by_word: Integers
     objective: int
     """The objective's position, or -1."""
@@ -64,7 +66,8 @@ def read_rows(sections: Sections, doubts: Doubts) -> Rows:
         free = [row for row in free if names[row] == name]
         if not free:
             raise Fault(f"OBJNAME names {quoted(name)}, which is not an N row", line)
-    return Rows(types, names, by_word, free[0] if free else -1)
+    constraints = vocabulary.names(words[types != FREE], lines.numbers[types != FREE])
+    return Rows(types, names, constraints, by_word, free[0] if free else -1)
 
 
 def read_pairs(vocabulary: Vocabulary, lines: Lines, rows: Rows, owner: str) -> Pairs:

@@ -67,7 +67,7 @@ def restore(draft: Draft, notes: Notes | None, doubts: Doubts) -> Model:
             strings = iter(json.loads(notes.strings))
             for _, kind, key, value in zip(range(notes.number), strings, strings, strings, strict=True):
                 tables[kind][key] = value
-            return _restored(draft, tables).model(renamed=bool(tables["row"] or tables["column"]))
+            return _restored(draft, tables).model()
         except (KeyError, RecursionError, TypeError, ValueError):
             doubts.add("the notes in the comments do not fit the model, and are ignored", notes.line)
     return draft.model()
@@ -88,7 +88,7 @@ def _restored(draft: Draft, tables: dict[str, dict[str, str]]) -> Draft:
     )
 
 
-def _renamed(names: list[str], true_names: dict[str, str]) -> list[str]:
+def _renamed(names: Sequence[str], true_names: dict[str, str]) -> Sequence[str]:
     return list(map(true_names.get, names, names)) if true_names else names
 
 

@@ -149,6 +149,24 @@ cdef class Words:
         cdef Py_ssize_t index
         return [self.spell(words[index]) for index in range(words.shape[0])]
 
+    def joined(self, chosen):
+        """These words as one string, with a line feed after each."""
+        cdef const int32_t[::1] words = np.ascontiguousarray(chosen, dtype=np.int32)
+        cdef Py_ssize_t index, size = words.shape[0]
+        cdef Span span
+        for index in range(words.shape[0]):
+            if not 0 <= words[index] < self.count:
+                raise IndexError(words[index])
+            size += self.spans[words[index]].size
+        cdef bytearray text = bytearray(size)
+        cdef char* at = text
+        for index in range(words.shape[0]):
+            span = self.spans[words[index]]
+            memcpy(at, self.letters + span.start, span.size)
+            at[span.size] = c"\n"
+            at += span.size + 1
+        return text.decode()
+
     def outlines(self):
         initials, sizes = np.zeros(self.count, dtype=np.uint8), np.zeros(self.count, dtype=np.int32)
         cdef uint8_t[::1] initial = initials

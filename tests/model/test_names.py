@@ -38,7 +38,7 @@ def test_names_read_as_tuples(copied):
 
 @pytest.mark.parametrize("names", [[], ["a b"], ["é", "x"]])
 def test_packed_names_come_back(names):
-    assert Spelling.packed(names).names() == tuple(names)
+    assert Spelling.packed("".join(f"{name}\n" for name in names), len(names)).names() == tuple(names)
 
 
 def test_kept_names_must_fit_a_new_shape():
