@@ -12,7 +12,7 @@ from libc.string cimport memcpy
 
 from deferlp.fast.columns cimport Columns, Sum, sum_of_terms
 from deferlp.fast.interior.scales cimport Weighing, rough_exp, rough_log, weigh_lines
-from deferlp.fast.lanes cimport MOST_LANES, larger, smaller
+from deferlp.fast.lanes cimport MOST_LANES, Block, block_of, larger, smaller
 from deferlp.fast.team cimport MOST_PIECES, Team, pieces_for, share_of
 
 import numpy as np

@@ -66,12 +66,13 @@ cdef class Directions:
                 self.aim.shift += task.partial[piece] / task.step.pairs
         self.eliminate(BOX, (row,), rhs)
 
-    cdef eliminate(self, int kind, tuple rows, double[:, ::1] rhs):
+    cdef eliminate(self, int kind, tuple rows, rhs):
+        cdef Block sides = block_of(rhs)
         cdef double h[<int> MOST_LANES]
         cdef int l, lanes = lanes_of(kind)
-        if not len(rows) == rhs.shape[1] == lanes:
+        if not len(rows) == sides.lanes == lanes:
             raise ValueError(f"this aim has {lanes} right-hand sides")
-        self.aim.kind, self.aim.at, self.aim.block = kind, self.equations.at, &rhs[0, 0]
+        self.aim.kind, self.aim.at, self.aim.block = kind, self.equations.at, sides.data
         for l in range(lanes):
             self.aim.out[l] = self.store.at(rows[l])
         with nogil:
@@ -81,7 +82,7 @@ cdef class Directions:
                 self.excess[l] = eta(kind, l) * self.aim.at.gap + h[l]
             self.add_partial_sums()
 
-    def recover(self, double[:, ::1] solution):
+    def recover(self, solution):
         """The solves hold τ fixed. The first of Newton's, plus the point itself, is the direction that moves τ.
 
         The others get as much of it as the equation of κ asks for: it makes each lane's excess zero, which is
@@ -91,7 +92,7 @@ cdef class Directions:
         cdef double h[<int> MOST_LANES]
         cdef double nothing[<int> MOST_LANES]
         cdef Py_ssize_t l, last = self.store.pairs - 1
-        aim.block = &solution[0, 0]
+        aim.block = block_of(solution).data
         with nogil:
             self.store.team.run(leverage_piece, aim, aim.at.pieces)
             self.add_partial_sums()

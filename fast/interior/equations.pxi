@@ -87,12 +87,13 @@ cdef class Equations:
             total[<int> PRIMAL_DRIFT] / total[<int> LARGEST_X] if total[<int> LARGEST_X] > 0 else INFINITY,
         )
 
-    def weigh(self, double of_terms, double of_gap, double rounding, double[::1] softness, double[::1] weights):
+    def weigh(self, double of_terms, double of_gap, double rounding, softness, weights):
         """Fill in the scales of `scales.pxd`, with the share `of_gap` of the gap as room."""
         cdef Embedded at = self.at
         cdef Weighing task = Weighing(
             at.lower, at.upper, at.width, at.height, at.pieces, at.p, at.x, at.x + at.width, at.size,
-            of_terms, of_gap * at.gap, rounding, self.typical_x, self.typical_y, &softness[0], &weights[0],
+            of_terms, of_gap * at.gap, rounding, self.typical_x, self.typical_y,
+            block_of(softness).data, block_of(weights).data,
         )
         with nogil:
             self.store.team.run(weigh_piece, &task, self.at.pieces)

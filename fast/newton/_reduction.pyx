@@ -5,7 +5,7 @@ from libc.math cimport fabs
 from scipy.linalg.cython_blas cimport dgemm
 
 from deferlp.fast.columns cimport Columns
-from deferlp.fast.lanes cimport MOST_LANES, larger
+from deferlp.fast.lanes cimport MOST_LANES, Block, block_of, larger
 from deferlp.fast.team cimport MOST_PIECES, Team, pieces_for, share_of
 
 import numpy as np
@@ -72,11 +72,11 @@ cdef class Reduction:
         indices, self.indices = self.indices, None
         return indices
 
-    def invert(self, const double[::1] diagonal, const double[::1] softness, double stiffness, double free_stiffness):
+    def invert(self, diagonal, softness, double stiffness, double free_stiffness):
         """Θ = 1/max(D, stiffness·softness), with the other stiffness where D is zero."""
         cdef Inversion task = Inversion(
-            &diagonal[0], &softness[0], &self.folded[0], stiffness, free_stiffness, self.columns.width,
-            pieces_for(self.columns.width),
+            block_of(diagonal).data, block_of(softness).data, &self.folded[0], stiffness, free_stiffness,
+            self.columns.width, pieces_for(self.columns.width),
         )
         cdef Py_ssize_t k
         with nogil:
@@ -84,38 +84,38 @@ cdef class Reduction:
             for k in range(self.kept.shape[0]):
                 self.kept_theta[k], self.folded[self.kept[k]] = self.folded[self.kept[k]], 0
 
-    def assemble(self, const double[::1] softness, double stiffness, const double[:, ::1] gram, double shift):
+    def assemble(self, softness, double stiffness, gram, double shift):
         """The lower triangle of [[A_E Θ A_Eᵀ + δ, A_K], [A_Kᵀ, −1/Θ]], for eliminated E and kept K.
 
         δ is the rows' `softness` times `stiffness`, and `gram` the dense columns' part. The diagonal grows by
         the share `shift` of what it would be with every column eliminated.
         """
-        cdef Assembly task = Assembly(<void*> self, &softness[0], &gram[0, 0], stiffness, shift)
+        cdef Assembly task = Assembly(<void*> self, block_of(softness).data, block_of(gram).data, stiffness, shift)
         with nogil:
             self.team.run(assemble_piece, &task, self.rows.pieces)
 
-    def reduce(self, const double[:, ::1] rhs, double[:, ::1] reduced):
+    def reduce(self, rhs, reduced):
         """Eliminate from the right-hand sides (f, g): the rows get g + A_E Θ f, and the kept columns f."""
         cdef Substitution task
-        task.reduction, task.lanes, task.rhs, task.reduced = <void*> self, rhs.shape[1], &rhs[0, 0], &reduced[0, 0]
+        cdef Block sides = block_of(rhs)
+        task.reduction, task.lanes, task.rhs, task.reduced = <void*> self, sides.lanes, sides.data, block_of(reduced).data
         with nogil:
             self.team.run(reduce_piece, &task, self.rows.pieces)
 
-    def expand(
-        self, const double[::1] diagonal, const double[::1] weights, double[:, ::1] reduced,
-        const double[:, ::1] rhs, double[:, ::1] solution, double[:, ::1] rest,
-    ):
+    def expand(self, diagonal, weights, reduced, rhs, solution, rest):
         """Recover (Δx, Δy) from the reduced solution. Unless `rest` is None, leave its residual there.
 
         That residual is of the system with the unregularised `diagonal`, and `rest` may be `rhs`. Returns its
         largest weighted entry among the columns, and among the rows, or zeros without `rest`.
         """
         cdef Substitution task
+        cdef Block sides = block_of(rhs)
         cdef double of_columns = 0, of_rows = 0
         cdef int piece
-        task.reduction, task.lanes, task.rhs, task.reduced = <void*> self, rhs.shape[1], &rhs[0, 0], &reduced[0, 0]
-        task.diagonal, task.weights, task.solution = &diagonal[0], &weights[0], &solution[0, 0]
-        task.rest = NULL if rest is None else &rest[0, 0]
+        task.reduction, task.lanes, task.rhs, task.reduced = <void*> self, sides.lanes, sides.data, block_of(reduced).data
+        task.solution, task.rest = block_of(solution).data, NULL
+        if rest is not None:
+            task.diagonal, task.weights, task.rest = block_of(diagonal).data, block_of(weights).data, block_of(rest).data
         with nogil:
             self.team.run(expand_rows_piece, &task, pieces_for(self.columns.height))
             self.team.run(expand_columns_piece, &task, self.columns.pieces)

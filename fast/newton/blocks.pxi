@@ -10,17 +10,17 @@ cdef struct Pass:
     double partial[<int> MOST_PIECES][<int> MOST_LANES]
 
 
-cdef int begin_pass(Pass* task, const double[:, ::1] first, const double[:, ::1] second) except -1:
-    task.target, task.source = <double*> &first[0, 0], &second[0, 0]
-    task.count, task.lanes, task.pieces = first.shape[0], first.shape[1], pieces_for(first.shape[0])
+cdef int begin_pass(Pass* task, first, second, weights) except -1:
+    cdef Block block = block_of(first)
+    task.target, task.source, task.weights = block.data, block_of(second).data, block_of(weights).data
+    task.count, task.lanes, task.pieces = block.rows, block.lanes, pieces_for(block.rows)
     return 0
 
 
-def add_lanes(Team team, target, factors, source, const double[::1] weights):
+def add_lanes(Team team, target, factors, source, weights):
     """Add to each lane its multiple of the source's. Returns the largest weighted entry that results."""
     cdef Pass task
-    begin_pass(&task, target, source)
-    task.weights = &weights[0]
+    begin_pass(&task, target, source, weights)
     for l in range(task.lanes):
         task.factors[l] = factors[l]
     with nogil:
@@ -45,12 +45,11 @@ cdef inline double add_range(const Pass* task, int piece, int lanes) noexcept no
     return worst
 
 
-def weighted_dots(Team team, first, second, const double[::1] weights):
+def weighted_dots(Team team, first, second, weights):
     """The inner product of each lane with its match, once both are weighted."""
     cdef Pass task
     cdef int piece, l
-    begin_pass(&task, first, second)
-    task.weights = &weights[0]
+    begin_pass(&task, first, second, weights)
     with nogil:
         team.run(dots_piece, &task, task.pieces)
         for piece in range(1, task.pieces):

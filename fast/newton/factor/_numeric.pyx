@@ -6,6 +6,7 @@ from libc.stdint cimport INT64_MAX, int64_t
 from libc.string cimport memset
 from scipy.linalg.cython_blas cimport dgemm
 
+from deferlp.fast.lanes cimport Block, block_of
 from deferlp.fast.team cimport Team, share_of
 
 import numpy as np
@@ -209,11 +210,12 @@ cdef class Panels:
                 self.team.finish()
         return self.job.replaced
 
-    def solve(self, double[:, ::1] block):
+    def solve(self, sides):
         """Overwrite the block with (L·D·Lᵀ)⁻¹·block."""
-        if block.shape[0] != self.storage.size + self.parts.spills or block.shape[1] not in (1, 4):
+        cdef Block block = block_of(sides)
+        if block.rows != self.storage.size + self.parts.spills or block.lanes not in (1, 4):
             raise ValueError(f"the block must have {self.room} rows and 1 or 4 columns")
-        cdef Sweep task = Sweep(&self.storage, &self.parts, self.workspaces, &block[0, 0], block.shape[1], True, NULL, 0)
+        cdef Sweep task = Sweep(&self.storage, &self.parts, self.workspaces, block.data, block.lanes, True, NULL, 0)
         with nogil:
             solve_block(&task, self.team)
 
