@@ -73,7 +73,9 @@ class Contest:
         self.matrix, self.watch, self.lengths = matrix, watch, np.diff(matrix.indptr)
         self.best: Elimination | None = None
         self.is_over = False
-        self.augmented_from = float(AUGMENTED_FROM * len(matrix.data))
+        # If no column is longer than the mean row, an ordering would take the columns first anyway.
+        has_long_column = int(self.lengths.max(initial=0)) * matrix.height > len(matrix.data)
+        self.augmented_from = float(AUGMENTED_FROM * len(matrix.data)) if has_long_column else math.inf
 
     def enter(self, longest: int, loses: Callable[[float], bool]) -> None:
         self.best = eliminate(self.matrix, self.lengths, longest, self.watch, loses) or self.best
