@@ -6,7 +6,7 @@ A round never makes the step worse, so the bound on the iterations stands.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Generic
 
@@ -36,6 +36,25 @@ def affordable_rounds(solves_per_factorisation: float) -> int:
     return min(FEWEST_ROUNDS + int(math.log2(1 + solves_per_factorisation / 2)), MOST_ROUNDS)
 
 
+def in_rounds(
+    step: Step[Direction],
+    correct: Callable[[Step[Direction], Real, Real], Step[Direction]],
+    rounds: int,
+    aims: Sequence[tuple[Real, Real]],
+    little_gain: Real,
+    least: Real,
+) -> Step[Direction]:
+    """Correct the step until each aim has gained little, or next to nothing is left to gain."""
+    setbacks = 0
+    for _ in range(rounds):
+        ratio = step.ratio
+        if setbacks == len(aims) or little_gain * ratio <= least:
+            break
+        step = correct(step, *aims[setbacks])
+        setbacks += step.ratio > little_gain * ratio
+    return step
+
+
 class Correctors(Generic[Direction]):
     def __init__(self, frame: Frame[Direction], lengths: Sequence[Real], rounds: int | None) -> None:
         number = frame.number
@@ -48,14 +67,10 @@ class Correctors(Generic[Direction]):
         self.trials = [(alpha, weight) for alpha in lengths if alpha <= 1 for weight in weights]
 
     def improve(self, step: Step[Direction], admissible: Admissible) -> Step[Direction]:
-        setbacks = 0
-        for _ in range(self.rounds):
-            ratio = step.ratio
-            if setbacks == len(self.aims) or self.little_gain * ratio <= admissible.least:
-                break
-            step = self.correct(step, *self.aims[setbacks], admissible._replace(ceiling=ratio))
-            setbacks += step.ratio > self.little_gain * ratio
-        return step
+        def correct(step: Step[Direction], longer: Real, lower: Real) -> Step[Direction]:
+            return self.correct(step, longer, lower, admissible._replace(ceiling=step.ratio))
+
+        return in_rounds(step, correct, self.rounds, self.aims, self.little_gain, admissible.least)
 
     def correct(
         self, step: Step[Direction], longer: Real, lower: Real, admissible: Admissible

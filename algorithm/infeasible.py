@@ -10,7 +10,15 @@ from itertools import product
 from typing import Generic
 
 from deferlp.algorithm.choice import DAMPED_LENGTHS, least_ratio, slack
-from deferlp.algorithm.correctors import AIMS, BOX, LITTLE_GAIN, NEARLY_WHOLE, WEIGHTS, affordable_rounds
+from deferlp.algorithm.correctors import (
+    AIMS,
+    BOX,
+    LITTLE_GAIN,
+    NEARLY_WHOLE,
+    WEIGHTS,
+    affordable_rounds,
+    in_rounds,
+)
 from deferlp.algorithm.neighbourhoods import Neighbourhood
 from deferlp.algorithm.protocol import Admissible, Breakdown, Direction, InfeasibleFrame, Lengths, mean_ratio
 from deferlp.algorithm.steps import Directions, Step
@@ -102,15 +110,7 @@ class InfeasibleChoice(Generic[Direction]):
         raise Breakdown("no step stays in the neighbourhood")
 
     def improve(self, step: Step[Direction]) -> Step[Direction]:
-        """The rounds of `Correctors`, with both lengths."""
-        setbacks = 0
-        for _ in range(self.rounds):
-            ratio = step.ratio
-            if setbacks == len(self.aims) or self.little_gain * ratio <= self.admissible.least:
-                break
-            step = self.correct(step, *self.aims[setbacks])
-            setbacks += step.ratio > self.little_gain * ratio
-        return step
+        return in_rounds(step, self.correct, self.rounds, self.aims, self.little_gain, self.admissible.least)
 
     def correct(self, step: Step[Direction], longer: Real, lower: Real) -> Step[Direction]:
         frame, main, sigma = self.frame, step.polynomial, step.sigma * lower

@@ -4,7 +4,7 @@ A float stands for the shortest decimal that rounds to it, so 0.1 is 1/10. Any o
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -183,11 +183,24 @@ class Numbers:
         return self.placed(np.array(list(changes), dtype=np.intp), Numbers.from_list(list(changes.values())))
 
     def followed_by(self, others: "Numbers") -> "Numbers":
-        if all(part is None for part in (self.originals, self.digits, others.originals, others.digits)):
-            return Numbers(np.concatenate([self.floats, others.floats]))
-        positions = np.arange(len(self) + len(others))
-        both = Numbers(np.zeros(len(positions))).placed(positions[: len(self)], self)
-        return both.placed(positions[len(self) :], others)
+        return joined([self, others])
+
+
+def joined(pieces: Sequence[Numbers]) -> Numbers:
+    return Numbers(
+        np.concatenate([piece.floats for piece in pieces]),
+        _beside(pieces, [piece.originals for piece in pieces], None),
+        _beside(pieces, [piece.digits for piece in pieces], np.uint64(0)),
+    )
+
+
+def _beside(
+    pieces: Sequence[Numbers], arrays: list[NDArray[Any] | None], blank: object
+) -> NDArray[Any] | None:
+    if all(array is None for array in arrays):
+        return None
+    pairs = zip(pieces, arrays, strict=True)
+    return np.concatenate([np.full(len(piece), blank) if array is None else array for piece, array in pairs])
 
 
 def opposite(literal: str) -> str:

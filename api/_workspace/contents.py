@@ -1,11 +1,8 @@
 """A model's exact numbers while they change."""
 
 import math
-from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from deferlp._workspace._merging import merged
 from deferlp._workspace.inputs import Names, Positions, Values, spread
@@ -14,7 +11,7 @@ from deferlp.model.arrays import Entries
 from deferlp.model.compressed import unchecked_matrix
 from deferlp.model.frozen import freeze
 from deferlp.model.lp import Model, Parts, parts_of, unchecked_model
-from deferlp.model.numbers import Numbers
+from deferlp.model.numbers import Numbers, joined
 
 
 class Contents:
@@ -94,7 +91,7 @@ class Contents:
 
     def _append(self, count: int, **vectors: Values) -> None:
         for label, values in vectors.items():
-            self._parts[label] = _joined([self._parts[label], spread(values, count)])
+            self._parts[label] = joined([self._parts[label], spread(values, count)])
         self._is_changed = True
 
     def _merge(self) -> None:
@@ -102,7 +99,7 @@ class Contents:
             matrix, (height, width) = self._matrix, self.shape
             rows = np.concatenate([each.rows for each in written], dtype=np.intp)
             columns = np.concatenate([each.columns for each in written], dtype=np.intp)
-            values = _joined([self._parts["A"], *(each.values for each in written)])
+            values = joined([self._parts["A"], *(each.values for each in written)])
             new = rows, columns, values.floats[len(matrix.data) :], np.lexsort((rows, columns))
             starts, indices, sources = merged(matrix.indptr, matrix.indices, *new, width)
             self._set_matrix(values.take(sources), indices, starts, height)
@@ -118,20 +115,3 @@ def _without(removed: Positions, size: int) -> tuple[Positions, Positions]:
     kept, moved = np.delete(np.arange(size), removed), np.full(size, -1, np.intp)
     moved[kept] = np.arange(len(kept))
     return kept, moved
-
-
-def _joined(pieces: Sequence[Numbers]) -> Numbers:
-    return Numbers(
-        np.concatenate([piece.floats for piece in pieces]),
-        _beside(pieces, [piece.originals for piece in pieces], None),
-        _beside(pieces, [piece.digits for piece in pieces], np.uint64(0)),
-    )
-
-
-def _beside(
-    pieces: Sequence[Numbers], arrays: list[NDArray[Any] | None], blank: object
-) -> NDArray[Any] | None:
-    if all(array is None for array in arrays):
-        return None
-    pairs = zip(pieces, arrays, strict=True)
-    return np.concatenate([np.full(len(piece), blank) if array is None else array for piece, array in pairs])

@@ -71,12 +71,7 @@ class Embedding:
         self.store = pairs.Store(ROWS, len(form.lower), len(form.upper), width, height, system.team)
         self.pairs = self.store.pairs
         self.equations = pairs.Equations(
-            self.store,
-            form.matrix,
-            form.cost,
-            form.rhs,
-            np.concatenate([form.lower, form.upper]),
-            np.concatenate([np.abs(form.col_scale), form.row_scale]),
+            self.store, form.matrix, form.cost, form.rhs, form.bounds, form.units
         )
         self.solves_per_factorisation = system.solves_per_factorisation
         self.p, self.q, self.x, self.y = self.parts(POINT)

@@ -70,7 +70,7 @@ def mean_size(values: Floats) -> float:
 
 def typical_bound(form: StandardForm) -> float:
     """The geometric mean of the nonzero bounds, times their share. Far ones are left out."""
-    bounds = np.concatenate([form.lower, form.upper])
+    bounds = form.bounds
     logs = np.log(np.abs(bounds[(bounds != 0) & (np.abs(bounds) < FAR_BOUND)]))
     return math.exp(logs.sum() / len(logs)) * len(logs) / len(bounds) if len(logs) else 0.0
 

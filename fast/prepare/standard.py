@@ -36,6 +36,16 @@ class StandardForm:
     shape: tuple[int, int]
     """Of the problem."""
 
+    @property
+    def bounds(self) -> Floats:
+        """The lower ones and then the upper ones, as the pairs are ordered."""
+        return np.concatenate([self.lower, self.upper])
+
+    @property
+    def units(self) -> Floats:
+        """What 1 in the problem has become, for each column's cost and then for each row."""
+        return np.concatenate([np.abs(self.col_scale), self.row_scale])
+
     def restore_columns(self, x: Floats, tau: float) -> Floats:
         """The problem's x, where `tau` is 1 for a point and 0 for a direction."""
         values = tau * self.fixed

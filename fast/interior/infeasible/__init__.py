@@ -52,12 +52,7 @@ class Infeasible:
         start = embedding.hand_over()
         self.store = passes.Store(len(form.lower), len(form.upper), width, height, self.system.team)
         self.equations = passes.Equations(
-            self.store,
-            form.matrix,
-            form.cost,
-            form.rhs,
-            np.concatenate([form.lower, form.upper]),
-            np.concatenate([np.abs(form.col_scale), form.row_scale]),
+            self.store, form.matrix, form.cost, form.rhs, form.bounds, form.units
         )
         self.directions = passes.Directions(self.equations)
         self.rhs, self.solution, *self.spare = np.empty((4, width + height, 1))
