@@ -9,40 +9,25 @@ They shrink in step with the gap, which is all that the thesis's θ does, so θ 
 
 import math
 from collections.abc import Sequence
-from fractions import Fraction
-from typing import NamedTuple
 
 import numpy as np
 
 from deferlp.algorithm.neighbourhoods import Norm
-from deferlp.algorithm.protocol import Admissible, Assessment, Breakdown, Choice, Polynomial, Trial
+from deferlp.algorithm.protocol import Admissible, Breakdown, Choice, Polynomial, Trial
 from deferlp.fast.interior import _pairs as pairs
 from deferlp.fast.interior import dependence
 from deferlp.fast.interior.flat_rays import contradictory_columns, contradictory_rows
+from deferlp.fast.interior.frame import Blocks, FloatFrame
 from deferlp.fast.interior.search import Search
 from deferlp.fast.interior.start import central_start, least_squares
 from deferlp.fast.newton import NewtonSystem
 from deferlp.fast.prepare import StandardForm
 from deferlp.fast.problem import Floats
-from deferlp.fast.verdict import Evidence, Point
+from deferlp.fast.verdict import Evidence
 
 POINT, TAU_COLUMN, AFFINE, CENTRING, *CORRECTION = range(ROWS := 7)
 CENTRALITY = CORRECTION[0]
 """The rows of the store. That of the first correction is free again once it is combined."""
-
-ACCURACY = 1e-2
-"""A solve may leave this share of the point's own error, so that the residuals keep up with μ."""
-
-LOOSEST, ROUNDING = 1e-11, 1e-15
-"""The most and the least that is left, as shares of an equation's terms."""
-
-LARGE, LOOSEST_WHEN_LARGE = 650, 1e-6
-"""With this many equations, refining the early steps further costs more than it is worth. Below, it costs
-little beside Python's share, and lets the cross-check compare each direction with the reference's."""
-
-SURE = 1e-3
-"""The correctors go unchecked when Newton's own solves, with the same factor, left no more than this share of
-what they may. With many equations it is enough that they needed no refinement."""
 
 RAY_LEAD = 1e-6
 """On a ray the dual objective leads the primal one by κ. With less than this share, there is no ray."""
@@ -53,27 +38,18 @@ MOST_FAILED_STEPS = 8
 """A run ends after this many steps with inaccurate solves, unless some verdict's error halves meanwhile."""
 
 
-class Blocks(NamedTuple):
-    """Where a solve works."""
-
-    rhs: Floats
-    solution: Floats
-    spare: Sequence[Floats]
-    """For refinement."""
-
-
-class Embedding:
-    bits = 53
+class Embedding(FloatFrame):
+    equations: pairs.Equations
+    directions: pairs.Directions
 
     def __init__(self, form: StandardForm, system: NewtonSystem, evidence: Evidence) -> None:
-        self.form, self.system, self.evidence = form, system, evidence
+        super().__init__(form, system, evidence)
         width, height = form.matrix.width, form.matrix.height
         self.store = pairs.Store(ROWS, len(form.lower), len(form.upper), width, height, system.team)
         self.pairs = self.store.pairs
         self.equations = pairs.Equations(
             self.store, form.matrix, form.cost, form.rhs, form.bounds, form.units
         )
-        self.solves_per_factorisation = system.solves_per_factorisation
         self.p, self.q, self.x, self.y = self.parts(POINT)
         self.directions = pairs.Directions(self.equations)
         size = width + height
@@ -84,10 +60,8 @@ class Embedding:
         rhs, *others = blocks_in(self.store.vectors[TAU_COLUMN:], size, 3)
         self.of_newton = Blocks(rhs, solution, others)
         self.of_products = Blocks(blocks_in(self.store.vectors[CENTRALITY:], size, 3)[0], solution, [])
-        self.loosest, self.unchecked_below = (LOOSEST_WHEN_LARGE, 1.0) if size >= LARGE else (LOOSEST, SURE)
         if len(form.lower) < width:
             system.regularisation.expect(self.loosest)
-        self.softness, self.weights = np.empty((2, size))
         self.milestones: tuple[float, ...] = (math.inf,) * 3
         self.failed_steps = 0
         x, y, z, projected = least_squares(form, system, dependence.arbitrary(height), *self.of_newton[:2])
@@ -132,49 +106,21 @@ class Embedding:
             self.x[:] = far * x
 
     def update(self) -> None:
-        self.measured: Point | None = None
-        self.mean, cost, gain, primal, dual, farkas, improving = self.equations.update()
-        tau = float(self.p[-1])
-        if not (0 < self.mean < math.inf and math.isfinite(cost + gain)):
-            raise Breakdown("the point is not positive and finite")
-        objective = cost / tau + self.form.offset
-        self.errors = Assessment(
-            objective,
-            primal,
-            dual,
-            gap=max(abs(cost - gain), self.mean * self.pairs / tau) / (tau * (1 + abs(objective))),
-            infeasibility=farkas if 0 < RAY_LEAD * gain < gain - cost else math.inf,
-            unboundedness=improving if 0 < -RAY_LEAD * cost < gain - cost else math.inf,
-        )
-
-    def number(self, value: Fraction) -> float:
-        return value.numerator / value.denominator
-
-    def estimate(self) -> Assessment:
-        unit, errors = self.evidence.unit, self.errors
-        return errors if unit == 1 else errors._replace(objective=unit * errors.objective)
-
-    def measure(self) -> Assessment:
-        self.measured = self.evidence.point(self.x, self.y, float(self.p[-1]))
-        return self.evidence.assess(self.measured, self.x, self.y, self.errors)
-
-    def remember(self) -> None:
-        self.evidence.remember(self.x, self.y, float(self.p[-1]), self.measured)
+        mean, cost, gain, primal, dual, farkas, improving = self.equations.update()
+        self.note_point(mean, cost, gain, primal, dual, float(self.p[-1]))
+        if 0 < RAY_LEAD * gain < gain - cost:
+            self.errors = self.errors._replace(infeasibility=farkas)
+        if 0 < -RAY_LEAD * cost < gain - cost:
+            self.errors = self.errors._replace(unboundedness=improving)
 
     def distance(self, norm: Norm) -> float:
         return self.distance_after((), 0.0, 0.0, norm)
 
     def newton_step(self) -> Polynomial[int]:
-        errors, tau = self.errors, float(self.p[-1])
-        complementarity = self.mean * self.pairs / tau / (tau * (1 + abs(errors.objective)))
-        level = min(complementarity, errors.infeasibility, errors.unboundedness)
-        of_terms = max(min(ACCURACY * level, self.loosest), ROUNDING)
-        self.equations.weigh(of_terms, ACCURACY, ROUNDING, self.softness, self.weights)
-        self.system.factorise(self.equations.diagonal, self.softness)
+        self.factorise()
         self.directions.aim_newton((TAU_COLUMN, AFFINE, CENTRING), self.of_newton.rhs)
-        if not self.solve(self.of_newton, checked=True):
+        if not self.solve_first(self.of_newton):
             self.count_failure()
-        self.checks_correctors = not self.system.first_error <= self.unchecked_below
         return AFFINE, CENTRING
 
     def count_failure(self) -> None:
@@ -189,25 +135,15 @@ class Embedding:
         rows = tuple(CORRECTION[: 2 * len(step) - 1])
         blocks = self.single if len(rows) == 1 else self.of_products
         self.directions.aim_products(step, rows, blocks.rhs)
-        self.solve(blocks, checked=self.checks_correctors)
+        self.solve_further(blocks)
         return rows
 
     def centrality_corrector(
         self, step: Polynomial[int], alpha: float, sigma: float, low: float, high: float
     ) -> int:
         self.directions.aim_box(step, alpha, sigma, low, high, CENTRALITY, self.single.rhs)
-        self.solve(self.single, checked=self.checks_correctors)
+        self.solve_further(self.single)
         return CENTRALITY
-
-    def solve(self, blocks: Blocks, *, checked: bool) -> bool:
-        """Complete the directions that were last aimed at. False if they are known to be inaccurate."""
-        (rhs, solution, spare), is_accurate = blocks, True
-        if checked:
-            is_accurate = self.system.solve(rhs, self.weights, solution, spare)
-        else:
-            self.system.solve_regularised(rhs, solution)
-        self.directions.recover(solution)
-        return is_accurate
 
     def combine(self, main: Polynomial[int], correction: Polynomial[int], weight: float) -> Polynomial[int]:
         if weight == 0:

@@ -7,16 +7,13 @@ For the bounds s·(x − β) ≥ 0, where s = ±1, the point (x, y, p, q) has th
 Without τ, each direction is one solve. The store holds one step, affine + σ·centring, and one correction.
 """
 
-import math
 from collections.abc import Sequence
-from fractions import Fraction
 
 import numpy as np
 
 from deferlp.algorithm.neighbourhoods import Norm
 from deferlp.algorithm.protocol import (
     Admissible,
-    Assessment,
     Breakdown,
     Lengths,
     Polynomial,
@@ -24,39 +21,38 @@ from deferlp.algorithm.protocol import (
     SplitTrial,
 )
 from deferlp.algorithm.stopping import verdict
-from deferlp.fast.interior.embedding import ACCURACY, ROUNDING, Embedding
+from deferlp.fast.interior.embedding import Embedding
+from deferlp.fast.interior.frame import Blocks, FloatFrame
 from deferlp.fast.interior.infeasible import _passes as passes
 from deferlp.fast.interior.infeasible._passes import AFFINE, CENTRING, CORRECTION, POINT
 from deferlp.fast.interior.search import distance_of
 from deferlp.fast.problem import Floats
-from deferlp.fast.verdict import Point
 from deferlp.model.result import Status
 
 HEADROOM = 3
 """Multiplies the pairs of the embedding's start. There τ can shrink to make room for a large solution."""
 
 
-class Infeasible:
-    bits = 53
+class Infeasible(FloatFrame):
+    equations: passes.Equations
+    directions: passes.Directions
 
     def __init__(self, embedding: Embedding) -> None:
         """Takes the place of an embedding that is still at its start, and is of no use afterwards."""
-        self.form, self.system, self.evidence = embedding.form, embedding.system, embedding.evidence
+        super().__init__(embedding.form, embedding.system, embedding.evidence)
         self.pairs, self.is_ill_conditioned = embedding.pairs - 1, embedding.is_ill_conditioned
         has_ray = verdict(embedding.errors, self.evidence.tolerance) in (Status.INFEASIBLE, Status.UNBOUNDED)
         if has_ray or not self.pairs:
             raise Breakdown("there is no central path outside the embedding")
         form, width, height = self.form, self.form.matrix.width, self.form.matrix.height
-        self.loosest, self.unchecked_below = embedding.loosest, embedding.unchecked_below
-        self.solves_per_factorisation = self.system.solves_per_factorisation
         start = embedding.hand_over()
         self.store = passes.Store(len(form.lower), len(form.upper), width, height, self.system.team)
         self.equations = passes.Equations(
             self.store, form.matrix, form.cost, form.rhs, form.bounds, form.units
         )
         self.directions = passes.Directions(self.equations)
-        self.rhs, self.solution, *self.spare = np.empty((4, width + height, 1))
-        self.softness, self.weights = np.empty((2, width + height))
+        rhs, solution, *spare = np.empty((4, width + height, 1))
+        self.single = Blocks(rhs, solution, spare)
         self.tables: dict[int, tuple[Sequence[SplitTrial], Floats]] = {}
         """Each list of trials that has been searched, as an array."""
         self.p, self.q, self.x, self.y = self.parts(POINT)
@@ -69,61 +65,30 @@ class Infeasible:
         return primal[: self.pairs], dual[: self.pairs], primal[self.pairs :], dual[self.pairs :]
 
     def update(self) -> None:
-        self.measured: Point | None = None
-        self.mean, cost, gain, primal, dual = self.equations.update()
-        if not (0 < self.mean < math.inf and math.isfinite(cost + gain)):
-            raise Breakdown("the point is not positive and finite")
-        objective = cost + self.form.offset
-        gap = max(abs(cost - gain), self.mean * self.pairs) / (1 + abs(objective))
-        self.errors = Assessment(objective, primal, dual, gap, math.inf, math.inf)
-
-    def number(self, value: Fraction) -> float:
-        return value.numerator / value.denominator
-
-    def estimate(self) -> Assessment:
-        return self.errors._replace(objective=self.evidence.unit * self.errors.objective)
-
-    def measure(self) -> Assessment:
-        self.measured = self.evidence.point(self.x, self.y, 1.0)
-        return self.evidence.assess(self.measured, self.x, self.y, self.errors)
-
-    def remember(self) -> None:
-        self.evidence.remember(self.x, self.y, 1.0, self.measured)
+        self.note_point(*self.equations.update())
 
     def distance(self, norm: Norm) -> float:
         return distance_of(self.p * self.q, norm)
 
     def newton_step(self) -> Polynomial[int]:
-        complementarity = self.mean * self.pairs / (1 + abs(self.errors.objective))
-        of_terms = max(min(ACCURACY * complementarity, self.loosest), ROUNDING)
-        self.equations.weigh(of_terms, ACCURACY, ROUNDING, self.softness, self.weights)
-        self.system.factorise(self.equations.diagonal, self.softness)
-        self.directions.aim_affine(self.rhs)
-        self.solve(checked=True)
-        self.checks_correctors = not self.system.first_error <= self.unchecked_below
-        self.directions.aim_centring(self.rhs)
-        self.solve(checked=self.checks_correctors)
+        self.factorise()
+        self.directions.aim_affine(self.single.rhs)
+        self.solve_first(self.single)
+        self.directions.aim_centring(self.single.rhs)
+        self.solve_further(self.single)
         return AFFINE, CENTRING
 
     def product_corrector(self, step: Polynomial[int]) -> Polynomial[int]:
-        self.directions.aim_products(self.rhs)
-        self.solve(checked=self.checks_correctors)
+        self.directions.aim_products(self.single.rhs)
+        self.solve_further(self.single)
         return (CORRECTION,)
 
     def centrality_corrector(
         self, step: Polynomial[int], alpha: Lengths, sigma: float, low: float, high: float
     ) -> int:
-        self.directions.aim_box(*alpha, sigma, low, high, self.rhs)
-        self.solve(checked=self.checks_correctors)
+        self.directions.aim_box(*alpha, sigma, low, high, self.single.rhs)
+        self.solve_further(self.single)
         return CORRECTION
-
-    def solve(self, *, checked: bool) -> None:
-        """Complete the direction that was last aimed at."""
-        if checked:
-            self.system.solve(self.rhs, self.weights, self.solution, self.spare)
-        else:
-            self.system.solve_regularised(self.rhs, self.solution)
-        self.directions.recover(self.solution)
 
     def combine(self, main: Polynomial[int], correction: Polynomial[int], weight: float) -> Polynomial[int]:
         self.store.absorb(weight)
