@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from functools import lru_cache
 
+from deferlp.certificate.clock import Stage
 from deferlp.crosscheck.cases import Case
 from deferlp.model.lp import Model
 from deferlp.model.result import Result, Status
@@ -61,7 +62,8 @@ def _evidence_errors(model: Model, fast: Result, arithmetic: Arithmetic) -> Iter
         yield float(point.primal), "the fast path's x is not feasible"
     if fast.status is Status.OPTIMAL:
         yield float(point.dual), "the fast path's duals are not feasible"
-        yield float(point.doubt / (1 + abs(point.objective))), "the fast path's x and duals leave a gap"
+        if Stage.PRECISE_SOLVE not in fast.stages:
+            yield float(point.doubt / (1 + abs(point.objective))), "the fast path's x and duals leave a gap"
     else:
         error_of = evidence.infeasibility if fast.status is Status.INFEASIBLE else evidence.unboundedness
         yield math.inf if fast.ray is None else float(error_of(vector(fast.ray))), "the ray proves nothing"

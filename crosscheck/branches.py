@@ -115,6 +115,27 @@ def crossed(random: Random) -> Known:
     return Known(_beside(planted(random).model, _chain(col_lower=[0, 2, 0], col_upper=1)), Status.INFEASIBLE)
 
 
+def timestamps(random: Random) -> Known:
+    """The parabola nearest to readings on four days in a row, whose numbers are too large for float64.
+
+    The third difference of a parabola is zero, so the least largest miss is an eighth of the readings'.
+    """
+    first, readings = random.randint(2_400_000, 2_500_000), [random.randint(1, 9) for _ in range(3)]
+    third = random.randint(1, 9)
+    readings.append(third + readings[0] - 3 * readings[1] + 3 * readings[2])
+    rows = [[sign * day**2, sign * day, sign, -1] for sign in (1, -1) for day in range(first, first + 4)]
+    model = Model([0, 0, 0, 1], rows, None, readings + [-reading for reading in readings], None)
+    return Known(model, Status.OPTIMAL, Fraction(third, 8))
+
+
+def rounded_masses(random: Random) -> Known:
+    """A transport whose supply exceeds its demand by a little less than the tolerance."""
+    size = 4
+    matrix = np.vstack([np.repeat(np.eye(size), size, axis=1), np.tile(np.eye(size), size)])
+    masses = np.full(2 * size, 1 / size) + np.eye(1, 2 * size)[0] * 2**-25
+    return Known(Model([random.randint(1, 9) for _ in matrix.T], matrix, masses, masses), Status.INFEASIBLE)
+
+
 def far_bounds(random: Random) -> Known:
     """Some bounds stand for infinity."""
     model, status, objective = planted(random)

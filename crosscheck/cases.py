@@ -2,12 +2,12 @@
 
 import shlex
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from random import Random
 from typing import NamedTuple
 
-from deferlp.algorithm.methods import DEFAULT_METHOD, METHODS, InfeasibleMethod, Method
+from deferlp.algorithm.methods import DEFAULT_METHOD, METHODS, Method
 from deferlp.algorithm.neighbourhoods import Neighbourhood
 from deferlp.crosscheck import branches
 from deferlp.crosscheck import families as general
@@ -46,6 +46,7 @@ class Family(NamedTuple):
     presolve: bool = False
     """Off where it would remove the very feature that the family is there for."""
     stumbles: int = 0
+    may_stay_open: bool = False
 
 
 FAMILIES = {
@@ -61,6 +62,8 @@ FAMILIES = {
     "contradictory-rows": Family(branches.contradictory_rows),
     "contradictory-columns": Family(branches.contradictory_columns),
     "crossed": Family(branches.crossed),
+    "timestamps": Family(branches.timestamps, may_stay_open=True),
+    "rounded-masses": Family(branches.rounded_masses),
     **{
         f"stumbles-{count}": Family(branches.far_bounds, presolve=True, stumbles=count) for count in (1, 2, 3)
     },
@@ -86,6 +89,8 @@ class Case:
     kind: Kind = Kind.REFERENCE
     stumbles: int = 0
     """So many runs are made to break down at their first step, which reaches what is tried after trouble."""
+    may_stay_open: bool = False
+    """Whether float64 may leave the verdict to higher precision."""
 
     @property
     def command(self) -> str:
@@ -117,23 +122,31 @@ def cases(
         usual = Kind.REFERENCE if all(size <= most for size, most in sizes) else Kind.AUDIT
         how = _feasible(asked or usual, name, model)
         source = (f"./{name}" if name.startswith("-") else name, *(["--relax"] if relax else []), *flags)
-        chosen += [Case(name, model, each, digits, source, kind=how) for each in methods or [DEFAULT_METHOD]]
+        chosen += [
+            Case(name, model, each, digits, source, kind=how, may_stay_open=True)
+            for each in methods or [DEFAULT_METHOD]
+        ]
     for name in families or ([] if files else FAMILIES):
         family, (model, status, objective) = FAMILIES[name], generate(name, seed)
         how = _feasible(asked or family.kind, name, model)
         source = ("--family", name, "--seed", str(seed), *flags)
         chosen += [
             Case(
-                name, model, method, digits, source, family.presolve, status, objective, how, family.stumbles
+                name,
+                model,
+                method,
+                digits,
+                source,
+                family.presolve,
+                status,
+                objective,
+                how,
+                family.stumbles,
+                family.may_stay_open,
             )
             for method in methods or family.methods
         ]
-    return [_audited_if_outside(case) for case in chosen]
-
-
-def _audited_if_outside(case: Case) -> Case:
-    """The reference repeats steps in the embedding alone."""
-    return replace(case, kind=Kind.AUDIT) if isinstance(VARIANTS[case.method], InfeasibleMethod) else case
+    return chosen
 
 
 def is_default(chosen: Iterable[Case]) -> bool:

@@ -9,7 +9,7 @@ from deferlp.crosscheck.findings import FLOOR, ROUNDING, SAFETY
 from deferlp.crosscheck.takeover import rounded
 from deferlp.fast.problem import Floats
 from deferlp.reference.embedding import EmbeddedSystem
-from deferlp.reference.newton import Point, Sides
+from deferlp.reference.newton import FeasibleSystem, Point, Sides
 
 PROBES = 2
 
@@ -25,6 +25,7 @@ class Gauge:
     """Measures vectors beside one point: each pair by its own size, and A·x and Aᵀ·y by their terms.
 
     x and y themselves are not compared, since dependent columns and rows leave them undetermined.
+    Outside the embedding there is no last pair (τ, κ), and τ counts as 1.
     """
 
     def __init__(self, data: Data, point: Point) -> None:
@@ -48,26 +49,29 @@ class Gauge:
         """Relative to the point, or to the reference's vector where that is larger."""
         return self.size(theirs.plus(-1, ours)) / max(1, self.size(ours))
 
-    def tolerance(self, system: EmbeddedSystem, newton: Sequence[Point]) -> float:
+    def tolerance(self, system: EmbeddedSystem | FeasibleSystem, newton: Sequence[Point]) -> float:
         """Perturb each equation of the Newton system by one rounding of its terms, and see what moves.
 
         The terms are those of the point and of the reference's own Newton step, so nothing that the fast
         path computes in this step can widen its tolerance.
         """
         data, vector = self.data, system.form.arithmetic.vector
+        random, moves = np.random.default_rng(0), []
         step = Point(*(np.abs(parts).sum(axis=0) for parts in zip(*newton, strict=True)))
         total = Point(*map(np.abs, self.point)).plus(1, step)
         rows, bounds, columns = term_sizes(data, total)
-        gap = np.abs(data.b) @ total.y + np.abs(data.d) @ total.q[:-1] + np.abs(data.c) @ total.x
         if (regularisation := self._regularisation(step)).any():
             rows, columns = rows * (1 + LOOSEST / ROUNDING), columns + regularisation / ROUNDING
-        sizes = (rows + self._elimination_sizes(system, step), bounds, columns, np.array([gap + total.q[-1]]))
-        random, moves = np.random.default_rng(0), []
+        sizes = [rows + self._elimination_sizes(system, step), bounds, columns]
+        if isinstance(system, EmbeddedSystem):
+            gap = np.abs(data.b) @ total.y + np.abs(data.d) @ total.q[:-1] + np.abs(data.c) @ total.x
+            sizes.append(np.array([gap + total.q[-1]]))
+            moves = [ROUNDING * _cancellation(system, step, total)]
         for _ in range(PROBES):
-            *sides, (gap_side,) = (vector(ROUNDING * size * random.normal(size=len(size))) for size in sizes)
-            answer = system.solve(Sides(*sides), gap_side, system.form.arithmetic.zeros(len(total.p)))
-            moves.append(self.size(rounded(answer)))
-        return max(FLOOR, SAFETY * max(*moves, ROUNDING * _cancellation(system, step, total)))
+            sides = [vector(ROUNDING * size * random.normal(size=len(size))) for size in sizes]
+            rest = [*(side[0] for side in sides[3:]), system.form.arithmetic.zeros(len(total.p))]
+            moves.append(self.size(rounded(system.solve(Sides(*sides[:3]), *rest))))
+        return max(FLOOR, SAFETY * max(moves))
 
     def _regularisation(self, step: Point) -> Floats:
         """What the fast path's regularisation may leave in the dual equation of a free column."""
@@ -75,15 +79,17 @@ class Gauge:
         moves = step.x / (np.abs(point.x) + np.exp(np.log(point.p).mean()))
         return np.where(is_free, self.dual_size * np.minimum(FREE_STIFFNESS * moves, LOOSEST), 0)
 
-    def _elimination_sizes(self, system: EmbeddedSystem, step: Point) -> Floats:
+    def _elimination_sizes(self, system: EmbeddedSystem | FeasibleSystem, step: Point) -> Floats:
         """|A|·D·|A|ᵀ·|Δy|: the terms of the normal equations, to which float64 solvers reduce the system.
 
         They are solved at fixed τ, where Δy lacks the part that Δτ brings beyond rescaling the point.
         """
         A, point = abs(self.data.A), self.point
-        weights = np.asarray(abs(self.data.E).T @ (point.q / point.p)[:-1])
+        weights = np.asarray(abs(self.data.E).T @ (point.q / point.p)[: len(self.data.d)])
         scaling = np.divide(1, weights, out=np.zeros_like(weights), where=weights > 0)
-        dy = step.y + step.p[-1] * np.abs(system.per_tau.y.astype(float) - point.y / point.p[-1])
+        dy = step.y
+        if isinstance(system, EmbeddedSystem):
+            dy = dy + step.p[-1] * np.abs(system.per_tau.y.astype(float) - point.y / point.p[-1])
         return np.asarray(A @ (scaling * (A.T @ dy)))
 
 
@@ -100,9 +106,10 @@ def _cancellation(system: EmbeddedSystem, step: Point, total: Point) -> float:
 
 def term_sizes(data: Data, sizes: Point) -> Sides:
     """The sum of the magnitudes of each linear equation's terms."""
-    A, E, (x, y, p, q), tau = abs(data.A), abs(data.E), sizes, sizes.p[-1]
+    A, E, (x, y, p, q), bounds = abs(data.A), abs(data.E), sizes, len(data.d)
+    tau = p[-1] if len(p) > bounds else 1
     return Sides(
         A @ x + np.abs(data.b) * tau,
-        E @ x + p[:-1] + np.abs(data.d) * tau,
-        A.T @ y + E.T @ q[:-1] + np.abs(data.c) * tau,
+        E @ x + p[:bounds] + np.abs(data.d) * tau,
+        A.T @ y + E.T @ q[:bounds] + np.abs(data.c) * tau,
     )

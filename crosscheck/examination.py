@@ -16,6 +16,7 @@ from deferlp.crosscheck.answers import ANSWER_TOLERANCE, answer_errors, known_er
 from deferlp.crosscheck.audit import Audit, OutsideAudit
 from deferlp.crosscheck.cases import VARIANTS, Case
 from deferlp.crosscheck.findings import OF_STEPS, Check, Kind, Log
+from deferlp.crosscheck.interface import Interface
 from deferlp.crosscheck.lockstep import Lockstep
 from deferlp.crosscheck.reductions import Reductions
 from deferlp.crosscheck.report import Outcome, worst_of_each
@@ -38,11 +39,12 @@ FEWEST_BITS = 128
 MOST_FAILED_STEPS = 3
 """A case ends after this many. More would only repeat the news."""
 VERTEX_SECONDS, VERTEX_PER_SECOND = 60.0, 3.0
-"""For a solve to a vertex, and again for the warm starts: a base, and more per second of a plain solve."""
+"""For each of a vertex, the warm starts and a workspace: a base, and more per second of a plain solve."""
 
 
 class Examination:
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: Case, interface: Interface | None) -> None:
+        self.interface = interface
         self.case, self.method, self.log = case, VARIANTS[case.method], Log()
         self.arithmetic = Arithmetic(max((10**case.digits).bit_length() + FLOAT_BITS, FEWEST_BITS))
         self.results = Results(case.model, self.log)
@@ -52,13 +54,15 @@ class Examination:
         case, log, started = self.case, self.log, time.perf_counter()
         with single_threaded_blas(), np.errstate(all="ignore"):
             self._check_preparation()
-            watched = self._solved(
-                replace(self.usual, wrap=self._stumbling(self._watch), listener=self._hear)
+            watched, is_open = self._solved(
+                replace(self.usual, wrap=self._stumbling(self._watch), listener=self._hear),
+                case.may_stay_open,
             )
             if watched.status is not Status.INTERRUPTED:
-                self._check_other_solves(watched)
-        retries, seconds = watched.stages[1:], time.perf_counter() - started
-        log.paths.update(f"retry: {stage}" for stage in retries)
+                self._check_other_solves(watched, is_open)
+        further = self._go_on(watched, is_open)
+        retries, seconds = (*watched.stages[1:], *further), time.perf_counter() - started
+        log.paths.update(f"retry: {stage}" for stage in watched.stages[1:])
         found = worst_of_each(log.findings)
         return Outcome(
             case.problem,
@@ -92,9 +96,8 @@ class Examination:
         steps: Audit | Lockstep
         if is_outside := isinstance(frame, Infeasible):
             log.paths.add("outside the embedding")
-            steps = OutsideAudit(frame, log, solves)
-        elif self.case.kind is Kind.AUDIT:
-            steps = Audit(frame, log, solves)
+        if self.case.kind is Kind.AUDIT:
+            steps = (OutsideAudit if is_outside else Audit)(frame, log, solves)
         else:
             steps = Lockstep(frame, log, self.arithmetic)
         self.watcher = Watcher(steps, self.method if is_outside else in_the_embedding(self.method), log)
@@ -106,20 +109,20 @@ class Examination:
         failed = {found.step for found in self.log.findings if found.failed and found.check in OF_STEPS}
         return len(failed) >= MOST_FAILED_STEPS
 
-    def _check_other_solves(self, watched: Result) -> None:
+    def _check_other_solves(self, watched: Result, is_open: bool) -> None:
         def look_for_threads(_: StepRecord) -> None:
             if paths.has_threads():
                 self.log.paths.add("threads")
 
         wrap = self._stumbling(lambda frame: frame)
-        shared = self._solved(
-            replace(self.usual, threads=max(2, cores()), wrap=wrap, listener=look_for_threads)
+        shared, _ = self._solved(
+            replace(self.usual, threads=max(2, cores()), wrap=wrap, listener=look_for_threads), is_open
         )
         self.results.check_same(watched, shared)
-        if watched.status is Status.OPTIMAL or not self.case.presolve:
+        if not is_open and (watched.status is Status.OPTIMAL or not self.case.presolve):
             limit = VERTEX_SECONDS + VERTEX_PER_SECOND * shared.seconds
             to_vertex = replace(self.usual, presolve=True, vertex=True, time_limit=limit)
-            vertex = self._solved(to_vertex)
+            vertex, _ = self._solved(to_vertex)
             if watched.status is Status.OPTIMAL and vertex.status is not Status.TIME_LIMIT:
                 self._check_vertex(vertex, to_vertex)
 
@@ -133,10 +136,16 @@ class Examination:
             log.paths.add("crossover with presolve")
         if has_basis and len(vertex.x) and self.case.method == DEFAULT_METHOD:
             check_warm_starts(self.case.model, vertex, options, log)
+            if self.interface and not self.case.stumbles:
+                self.interface.check_ranges(self.case.model, vertex, log)
+                self.interface.check_workspace(self.case.model, options.time_limit, log)
 
-    def _solved(self, options: solver.Options) -> Result:
-        """With its fields and its answer checked, unless this case's own limits have stopped it."""
-        log, records, stops = self.log, [], []
+    def _solved(self, options: solver.Options, may_stay_open: bool = False) -> tuple[Result, bool]:
+        """With its fields and its answer checked, unless this case's own limits have stopped it.
+
+        Also whether it is left to higher precision, in which case that is the answer to check.
+        """
+        records, stops = [], []
 
         def listen(record: StepRecord) -> bool:
             records.append(record)
@@ -144,19 +153,41 @@ class Examination:
             return stops[-1] is True
 
         started = time.perf_counter()
-        result = solver.solve(self.case.model, replace(options, listener=listen))
+        result, is_settled, _ = solver.draft(self.case.model, replace(options, listener=listen))
         if result.status is Status.INTERRUPTED and True not in stops:
             raise KeyboardInterrupt
-        if result.status in (Status.INTERRUPTED, Status.TIME_LIMIT):
-            return result
+        if may_stay_open and not is_settled and (self.interface or result.status.is_verdict):
+            self.log.paths.add("left to higher precision")
+            return result, True
+        if result.status not in (Status.INTERRUPTED, Status.TIME_LIMIT):
+            self.results.check(result, records, time.perf_counter() - started)
+            self._check_answer(result)
+        return result, False
+
+    def _go_on(self, watched: Result, is_open: bool) -> list[str]:
+        """The stages that `solve` adds to an open verdict or a conflict. Their answer is checked."""
+        if not (self.interface and (is_open or watched.status is Status.INFEASIBLE)):
+            return []
+        records: list[StepRecord] = []
+        model, started = self.case.model, time.perf_counter()
+        result = self.interface.solve(
+            model, method=self.method, presolve=self.case.presolve, threads=1, callback=records.append
+        )
+        if result.status is Status.INTERRUPTED:
+            raise KeyboardInterrupt
         self.results.check(result, records, time.perf_counter() - started)
+        if "loosening" not in result.stages:
+            self._check_answer(result)
+        self.log.paths.update({*result.stages} & {*paths.PUBLIC_PATHS})
+        return [stage for stage in dict.fromkeys(result.stages) if stage not in watched.stages]
+
+    def _check_answer(self, result: Result) -> None:
         errors = list(known_errors(self.case, result))
         if self.case.kind is Kind.REFERENCE:
             errors += answer_errors(self.case, result, self.arithmetic)
         for error, note in errors:
-            log.compare(Check.ANSWER, error, ANSWER_TOLERANCE, note)
-        log.paths.add(str(result.status))
-        return result
+            self.log.compare(Check.ANSWER, error, ANSWER_TOLERANCE, note)
+        self.log.paths.add(str(result.status))
 
     def _stumbling(self, wrap: Callable[[Embedding], Any]) -> Callable[[Embedding], Any]:
         runs = count()

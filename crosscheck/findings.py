@@ -53,6 +53,8 @@ class Check(StrEnum):
     THREADS = "threads"
     CROSSOVER = "crossover"
     WARM = "warm start"
+    WORKSPACE = "workspace"
+    RANGES = "ranges"
     FIELDS = "result fields"
     ANSWER = "final answer"
 

@@ -8,21 +8,22 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from deferlp.algorithm.protocol import Admissible, Choice, Polynomial, Trial
+from deferlp.algorithm.protocol import Admissible, Polynomial
 from deferlp.crosscheck.conditioning import Gauge
 from deferlp.crosscheck.findings import Check, Log
-from deferlp.crosscheck.searches import SearchAudit
+from deferlp.crosscheck.searches import SearchAudit, SplitSearchAudit
 from deferlp.crosscheck.takeover import Takeover, rounded
-from deferlp.fast.interior import Embedding
+from deferlp.fast.interior import Embedding, Infeasible
 from deferlp.reference import directions
 from deferlp.reference.arithmetic import Arithmetic
 from deferlp.reference.embedding import EmbeddedSystem
-from deferlp.reference.newton import Point
+from deferlp.reference.newton import FeasibleSystem, Point
 
 
 class Lockstep:
-    def __init__(self, fast: Embedding, log: Log, arithmetic: Arithmetic) -> None:
+    def __init__(self, fast: Embedding | Infeasible, log: Log, arithmetic: Arithmetic) -> None:
         self.fast, self.log, self.arithmetic = fast, log, arithmetic
+        self.is_outside = isinstance(fast, Infeasible)
         self.takeover = Takeover(fast, arithmetic)
         self.theirs: dict[int, Point] = {}
         self.ours: dict[int, Point] = {}
@@ -37,7 +38,7 @@ class Lockstep:
     def newton_step(self) -> Polynomial[int]:
         self.point = self.takeover.exactly()
         self.gauge = Gauge(self.takeover.data, self.takeover.floats())
-        self.system = EmbeddedSystem(self.takeover.form, self.point)
+        self.system = (FeasibleSystem if self.is_outside else EmbeddedSystem)(self.takeover.form, self.point)
         ours = [self.system.direction(*side) for side in directions.newton_sides(self.arithmetic, self.point)]
         self.tolerance = self.gauge.tolerance(self.system, [rounded(direction) for direction in ours])
         return self._compared(Check.NEWTON, self.fast.newton_step(), ours)
@@ -48,7 +49,7 @@ class Lockstep:
         return self._compared(Check.PRODUCT, self.fast.product_corrector(step), ours)
 
     def centrality_corrector(
-        self, step: Polynomial[int], alpha: float, sigma: float, low: float, high: float
+        self, step: Polynomial[int], alpha: Any, sigma: float, low: float, high: float
     ) -> int:
         aim = directions.after(self.point, self._theirs(step), alpha, sigma)
         ours = self.system.direction(0, directions.centrality_side(self.arithmetic, aim.p * aim.q, low, high))
@@ -63,12 +64,12 @@ class Lockstep:
         self,
         main: Polynomial[int],
         correction: Polynomial[int],
-        trials: Sequence[Trial],
+        trials: Sequence[Any],
         admissible: Admissible,
-    ) -> Choice | None:
-        search = partial(self.fast.search, main, correction)
+    ) -> Any:
+        search: Any = partial(self.fast.search, main, correction)
         choice = search(trials, admissible)
-        audit = SearchAudit(
+        audit = (SplitSearchAudit if self.is_outside else SearchAudit)(
             self.arithmetic,
             self.point,
             self._theirs(main),

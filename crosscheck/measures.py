@@ -14,6 +14,8 @@ from deferlp.model.result import Status
 NEGLIGIBLE = 1e-13
 """As the verdicts are defined, a multiplier below this share of its terms leans on no distant bound."""
 
+GAP = "x and the duals leave a gap"
+
 
 class Measured(NamedTuple):
     """Each vector has the rows' entries, and then the columns'."""
@@ -31,8 +33,9 @@ class Measured(NamedTuple):
 class Measures:
     """The problem as lower ≤ G·x ≤ upper, where G is its matrix on top of the identity."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem, matrix = problem, problem.matrix
+    def __init__(self, problem: Problem, is_loosened: bool = False) -> None:
+        """A loosened answer's gap is that of the model whose rows have been moved out to meet it."""
+        self.problem, self.is_loosened, matrix = problem, is_loosened, problem.matrix
         self.lower = np.concatenate([problem.row_lower, problem.col_lower])
         self.upper = np.concatenate([problem.row_upper, problem.col_upper])
         self.rows = Lines(matrix)
@@ -46,7 +49,8 @@ class Measures:
         shares, bounds = np.abs(multipliers) / (1 + multiplier_terms), self._held_by(multipliers)
         loose = np.isinf(bounds) | ((shares <= NEGLIGIBLE) & (np.abs(values) < np.abs(values - bounds)))
         objective = math.fsum(self.problem.cost * x) + self.problem.offset
-        gap = abs(np.sum(multipliers * (values - np.where(loose, 0, bounds)))) / (1 + abs(objective))
+        met = values.clip(self.lower, self.upper) if self.is_loosened else values
+        gap = abs(np.sum(multipliers * (met - np.where(loose, 0, bounds)))) / (1 + abs(objective))
         primal, dual = (excess / (1 + value_terms)).max(initial=0), shares[loose].max(initial=0)
         return Measured(
             values, value_terms, multipliers, multiplier_terms, objective, primal, dual, float(gap)
@@ -62,7 +66,7 @@ class Measures:
             return [
                 *found,
                 (point.dual, "the duals are not feasible"),
-                (point.gap, "x and the duals leave a gap"),
+                (point.gap, GAP),
             ]
         error_of = self._infeasibility if status is Status.INFEASIBLE else self._unboundedness
         error = math.inf if ray is None else error_of(ray, unit * np.abs(ray).max(initial=0))

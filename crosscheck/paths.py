@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from deferlp.algorithm.records import StepRecord
+from deferlp.crosscheck import edits
 from deferlp.fast.interior import Embedding
 from deferlp.fast.prepare import Presolved, Rule
 from deferlp.model.lp import Model
@@ -50,12 +51,16 @@ PATHS = (
     "crossover",
     "crossover with presolve",
     *(f"warm start: {change}" for change in ("new costs", "new bounds", "a new row", "a conflict")),
+    "left to higher precision",
     "crossed bounds",
     "optimal",
     "infeasible",
     "unbounded",
 )
 """The default run must reach them all."""
+
+PUBLIC_PATHS = ("precise solve", "loosening", "ranges", *(f"workspace: {method}" for method in edits.METHODS))
+"""And these, if it is given the public interface."""
 
 
 class Solves:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from deferlp.crosscheck.findings import CAP, OF_STEPS, STATEMENTS, TIGHT, Check, Finding, Kind
-from deferlp.crosscheck.paths import PATHS
+from deferlp.crosscheck.paths import PATHS, PUBLIC_PATHS
 from deferlp.model.result import Status
 
 
@@ -83,6 +83,7 @@ class Report:
     outcomes: tuple[Outcome, ...]
     seconds: float
     must_reach_all: bool = False
+    has_interface: bool = False
 
     @property
     def passed(self) -> bool:
@@ -95,7 +96,7 @@ class Report:
     @property
     def unreached(self) -> list[str]:
         reached = self.paths
-        return [path for path in PATHS if path not in reached]
+        return [path for path in PATHS + PUBLIC_PATHS if path not in reached]
 
     @property
     def statements(self) -> dict[Check, Use]:
@@ -107,7 +108,8 @@ class Report:
     def missing(self) -> list[str]:
         """The paths and the statements that this run had to reach, and did not."""
         unused = [str(check) for check, use in self.statements.items() if not use.applied]
-        return [*self.unreached, *unused] if self.must_reach_all else []
+        unreached = [path for path in self.unreached if self.has_interface or path in PATHS]
+        return [*unreached, *unused] if self.must_reach_all else []
 
     @property
     def tally(self) -> Tally:
@@ -117,8 +119,8 @@ class Report:
 
 
 def in_order(paths: Iterable[str]) -> list[str]:
-    reached = set(paths)
-    return [*(path for path in PATHS if path in reached), *sorted(reached.difference(PATHS))]
+    reached, listed = set(paths), PATHS + PUBLIC_PATHS
+    return [*(path for path in listed if path in reached), *sorted(reached.difference(listed))]
 
 
 def worst_of_each(findings: Iterable[Finding]) -> tuple[Finding, ...]:

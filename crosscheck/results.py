@@ -1,5 +1,7 @@
 """Every field of a result, against the model and the other fields."""
 
+import math
+import time
 from dataclasses import fields
 
 import numpy as np
@@ -8,10 +10,10 @@ from scipy import sparse
 from scipy.sparse.csgraph import structural_rank
 
 from deferlp.algorithm.records import StepRecord
+from deferlp.certificate.clock import Stage
 from deferlp.crosscheck.answers import ANSWER_TOLERANCE
 from deferlp.crosscheck.findings import FLOOR, ROUNDING, SAFETY, Check, Log
-from deferlp.crosscheck.measures import NEGLIGIBLE, Measured, Measures
-from deferlp.fast import again
+from deferlp.crosscheck.measures import GAP, NEGLIGIBLE, Measured, Measures
 from deferlp.fast.problem import Problem
 from deferlp.model.lp import Model
 from deferlp.model.result import BasisStatus, Result, Status
@@ -19,11 +21,12 @@ from deferlp.model.result import BasisStatus, Result, Status
 
 class Results:
     def __init__(self, model: Model, log: Log) -> None:
-        self.model, self.measures, self.log = model, Measures(Problem.of(model)), log
+        self.model, self.log = model, log
 
     def check(self, result: Result, records: list[StepRecord], seconds: float) -> None:
         """`records` are what a listener heard, and `seconds` were timed from outside."""
         model, status = self.model, result.status
+        self.measures = Measures(Problem.of(model), is_loosened="loosening" in result.stages)
         point = self.measures.point(result.x, model.sign * result.row_duals)
         self._check_numbers(result, point)
         crossed = [
@@ -46,7 +49,7 @@ class Results:
             "row_basis": result.row_basis is not None or result.col_basis is None,
             "col_basis": result.col_basis is not None or result.row_basis is None,
             "stages": bool(result.stages) != is_crossed
-            and (result.col_basis is None or result.stages[-1] in ("crossover", again.STAGE)),
+            and (result.col_basis is None or "interior point" not in result.stages[-1]),
             "row_names": result.row_names == model.row_names,
             "col_names": result.col_names == model.col_names,
         }
@@ -54,8 +57,10 @@ class Results:
             self.log.require(Check.FIELDS, holds, f"`{name}` does not fit the model and the solve")
         if status.is_verdict and not is_crossed:
             duals = model.sign * result.row_duals
+            # A proof's point is rounded to float64, which leaves a gap of its own.
+            allowance = self._rounding(point)[2] if Stage.PRECISE_SOLVE in result.stages else 0
             for error, note in self.measures.errors(status, result.x, duals, result.ray):
-                self.log.compare(Check.ANSWER, error, ANSWER_TOLERANCE, note)
+                self.log.compare(Check.ANSWER, error, ANSWER_TOLERANCE + allowance * (note == GAP), note)
         if status is Status.OPTIMAL and result.row_basis is not None and result.col_basis is not None:
             self._check_vertex(np.array([*result.row_basis, *result.col_basis], dtype=str), point)
 
@@ -70,17 +75,21 @@ class Results:
         if result.status is not Status.OPTIMAL:
             return
         # The residuals are taken in the model's own units, where they can only be larger.
-        rounding = ROUNDING * (SAFETY + max(model.shape))
-        products = np.abs(point.multipliers) @ point.value_terms + point.multiplier_terms @ np.abs(
-            point.values
-        )
-        noise = rounding, rounding + NEGLIGIBLE, rounding * products / (1 + abs(point.objective))
+        noise = self._rounding(point)
         for name, theirs, unseen in zip(("primal", "dual", "gap"), result.residuals, noise, strict=True):
             ours = getattr(point, name)
             holds = ours - unseen <= theirs * (1 + FLOOR) <= ANSWER_TOLERANCE
             self.log.require(
                 Check.FIELDS, holds, f"`residuals.{name}` is {theirs:.3g}, where it is {ours:.3g}"
             )
+
+    def _rounding(self, point: Measured) -> tuple[float, float, float]:
+        """What float64 cannot see of the primal residual, the dual one and the gap."""
+        rounding = ROUNDING * (SAFETY + max(self.model.shape))
+        products = np.abs(point.multipliers) @ point.value_terms + point.multiplier_terms @ np.abs(
+            point.values
+        )
+        return rounding, rounding + NEGLIGIBLE, float(rounding * products / (1 + abs(point.objective)))
 
     def _check_vertex(self, places: NDArray[np.str_], point: Measured) -> None:
         (height, _), lower, upper = self.model.shape, self.measures.lower, self.measures.upper
@@ -110,6 +119,29 @@ class Results:
                 else repr(first) == repr(second)
             )
             self.log.require(Check.THREADS, is_same, f"`{name}` differs between one thread and several")
+
+
+def check_after(
+    check: Check,
+    change: str,
+    model: Model,
+    result: Result,
+    records: list[StepRecord],
+    started: float,
+    log: Log,
+) -> bool:
+    """The answer after a change, with all blamed on one check. False if there is no verdict to check."""
+    if result.status is Status.INTERRUPTED:
+        raise KeyboardInterrupt
+    if not result.status.is_verdict:
+        log.compare(check, math.inf, math.inf, f"after {change}, it ends in {result.status}")
+        return False
+    own = Log(log.step)
+    Results(model, own).check(result, records, time.perf_counter() - started)
+    log.findings += (
+        found._replace(check=check, note=f"after {change}, {found.note}") for found in own.findings
+    )
+    return True
 
 
 def _are_arrays(*values: object) -> bool:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from deferlp.algorithm.choice import slack
 from deferlp.algorithm.neighbourhoods import Norm
@@ -11,6 +11,7 @@ from deferlp.algorithm.protocol import Admissible, Choice, SplitChoice, Trial
 from deferlp.crosscheck.findings import CAP, FLOOR, Check
 from deferlp.reference import directions, proximity
 from deferlp.reference.arithmetic import Arithmetic
+from deferlp.reference.infeasible import SplitSearch
 from deferlp.reference.newton import Point
 from deferlp.reference.search import Search
 
@@ -80,8 +81,10 @@ class SearchAudit:
         return directions.after(self.point, step, choice.alpha, choice.sigma)
 
     def _search(self, widening: float) -> Search:
-        admissible = self.admissible._replace(radius=self.admissible.radius * (1 + widening))
-        return Search(self.arithmetic, self.point, self.main, self.correction, admissible)
+        return Search(self.arithmetic, self.point, self.main, self.correction, self._widened(widening))
+
+    def _widened(self, widening: float) -> Admissible:
+        return self.admissible._replace(radius=self.admissible.radius * (1 + widening))
 
     def _ratio(self, choice: Choice | None) -> float:
         if choice is None:
@@ -118,6 +121,27 @@ class SearchAudit:
         lowest = choice.sigma == 0 or self._ratio(choice) <= self.admissible.least * (1 + FLOOR)
         note = f"the fast path chose {named(choice)}, at a distance of {distance:.9g}"
         return Check.CHOICE, max(excess, 0) if lowest else abs(excess), FLOOR, note
+
+
+class SplitSearchAudit(SearchAudit):
+    """Outside the embedding, where a search takes the true mean, and a trial has two lengths."""
+
+    def comparisons(self, trials: Sequence[Any], choice: Any, fast: FastSearch) -> Iterator[Comparison]:
+        def best(widening: float) -> Any:
+            search = SplitSearch(
+                self.arithmetic, self.point, self.main, self.correction, self._widened(widening)
+            )
+            return search.best_split(trials)
+
+        exact = cache(best)
+        note = f"the fast path chose {named(choice)}, and the reference {named(exact(0))}"
+        yield Check.CHOICE, *self._compare(choice, exact), note
+
+    def _drift(self, choice: Any) -> float:
+        return 0
+
+    def _ratio(self, choice: Any) -> float:
+        return super()._ratio(choice and Choice((choice.primal + choice.dual) / 2, *choice[2:]))
 
 
 def named(choice: Choice | SplitChoice | None) -> str:

@@ -1,7 +1,7 @@
-"""Lemmas 2 to 5 and Theorems 2 and 3 at one iterate of a real run, in rational arithmetic.
+"""Lemmas 2 to 5 and Theorems 2 and 3 at one iterate of a real run.
 
 Their hypotheses are equations, which a computed direction misses by its rounding. So Δq is taken from
-q·Δp + p·Δq = h, and Δp is stretched until the two are orthogonal. The result meets them exactly.
+q·Δp + p·Δq = h, and Δp is stretched until the two are orthogonal. In rationals it meets them exactly.
 """
 
 import math
@@ -16,12 +16,13 @@ from gmpy2 import mpq
 from deferlp.algorithm import lemmas
 from deferlp.algorithm.lemmas import Claim, Pairs
 from deferlp.algorithm.neighbourhoods import Norm
+from deferlp.crosscheck import rough_lemmas
 from deferlp.crosscheck.distances import distance
 from deferlp.crosscheck.findings import CAP, Check
 from deferlp.fast.problem import Floats
 
 MOST_PAIRS = 200
-"""Beyond this, the rationals would take longer than all the other checks."""
+"""Beyond this, rationals would take longer than all the other checks, and float64 takes their place."""
 GRID = 2**10
 """ρ is a multiple of one over this, and so is the σ of a theorem."""
 BEST_RADIUS = Fraction(1, 4)
@@ -36,64 +37,75 @@ def claims(
     The lemmas are taken at the run's own σ and the least ρ that holds the point. The theorems are taken at
     the least σ that their conditions allow. Those about the second-order step need its three coefficients.
     """
-    iterate = Iterate(pairs, newton, correction)
-    point, chosen = iterate.point, mpq(sigma)
+    is_exact = pairs.shape[1] <= MOST_PAIRS
+    stated: Any = lemmas if is_exact else rough_lemmas
+    iterate, number = (
+        Iterate(pairs, newton, correction, _exact if is_exact else np.asarray),
+        mpq if is_exact else float,
+    )
+    point, chosen = iterate.point, number(sigma)
     if first := iterate.first(chosen):
-        scales = _exact(np.sqrt(pairs[1] / pairs[0]).astype(np.float32))
-        left, right = list(first.x * scales), list(first.z / scales)
-        yield Check.LEMMA_2, lemmas.lemma_2(left, right)
-        yield Check.LEMMA_5, lemmas.lemma_5(left, right)
+        scales = iterate.numbers(np.sqrt(pairs[1] / pairs[0]).astype(np.float32))
+        left, right = first.x * scales, first.z / scales
+        yield Check.LEMMA_2, stated.lemma_2(left, right)
+        yield Check.LEMMA_5, stated.lemma_5(left, right)
     if not (reach := distance(pairs, Norm.N2)) < 1 - 1 / GRID:
         return
     radius = Fraction(math.floor(reach * GRID) + 1, GRID)
     if first and sigma <= 1:
-        yield Check.LEMMA_3, lemmas.lemma_3(point, first, radius, chosen)
+        yield Check.LEMMA_3, stated.lemma_3(point, first, radius, chosen)
         if second := iterate.second(first, chosen):
-            yield Check.LEMMA_4, lemmas.lemma_4(point, first, second, radius, chosen)
+            yield Check.LEMMA_4, stated.lemma_4(point, first, second, radius, chosen)
     radius = max(radius, BEST_RADIUS)
-    if (least := least_sigma(lemmas.theorem_2_condition, radius, len(point))) and (
-        first := iterate.first(least)
-    ):
-        yield Check.THEOREM_2, lemmas.theorem_2(point, first, radius, least)
-    least = least_sigma(lemmas.theorem_3_condition, radius, len(point))
-    if least and (first := iterate.first(least)) and (second := iterate.second(first, least)):
-        yield Check.THEOREM_3, lemmas.theorem_3(point, first, second, radius, least)
+    least = number(least_sigma(lemmas.theorem_2_condition, radius, len(point)))
+    if least < 1 and (first := iterate.first(least)):
+        yield Check.THEOREM_2, stated.theorem_2(point, first, radius, least)
+    least = number(least_sigma(lemmas.theorem_3_condition, radius, len(point)))
+    if least < 1 and (first := iterate.first(least)) and (second := iterate.second(first, least)):
+        yield Check.THEOREM_3, stated.theorem_3(point, first, second, radius, least)
 
 
 class Iterate:
-    def __init__(self, pairs: Floats, newton: Sequence[Floats], correction: Sequence[Floats]) -> None:
-        self.p, self.q = map(_exact, pairs)
-        self.point = Pairs(self.p, self.q)
+    def __init__(
+        self,
+        pairs: Floats,
+        newton: Sequence[Floats],
+        correction: Sequence[Floats],
+        numbers: Callable[[Any], Any],
+    ) -> None:
+        self.numbers, (self.p, self.q) = numbers, map(numbers, pairs)
+        self.point, self.products = Pairs(self.p, self.q), self.p * self.q
+        self.mean = self.products.sum() / len(self.p)
         self.newton, self.correction = ([dp / pairs[0] for dp in step] for step in (newton, correction))
 
     def first(self, sigma: Any) -> Pairs | None:
-        return self._solving(sigma * self.point.mean - self.p * self.q, _at(self.newton, sigma))
+        return self._solving(sigma * self.mean - self.products, _at(self.newton, sigma))
 
     def second(self, first: Pairs, sigma: Any) -> Pairs | None:
         if len(self.correction) < 3:
             return None
-        h = sigma * self.point.mean - self.p * self.q - np.array(first.products)
+        h = sigma * self.mean - self.products - np.asarray(first.x) * np.asarray(first.z)
         return self._solving(h, _at(self.newton, sigma) + _at(self.correction, sigma))
 
     def _solving(self, h: Any, moves: Floats) -> Pairs | None:
         """The exact direction whose Δp/p is a multiple of `moves`, if that is close to the computed one."""
         if not (np.isfinite(moves).all() and moves.any()):
             return None
-        shares = _exact(moves)
-        stretch = (shares @ h) / ((shares * shares) @ (self.p * self.q))
-        if abs(stretch - 1) > CAP:
+        shares = self.numbers(moves)
+        stretch = (shares @ h) / ((shares * shares) @ self.products)
+        if not abs(stretch - 1) <= CAP:
             return None
         return Pairs(stretch * shares * self.p, h / self.p - stretch * shares * self.q)
 
 
 @lru_cache(maxsize=GRID)
 def least_sigma(condition: Callable[[Fraction, Fraction, int], bool], radius: Fraction, pairs: int) -> Any:
-    """On the grid and below 1, or None. A condition that holds for one σ holds for every larger one."""
+    """On the grid, and 1 if none is below. A condition that holds for one σ holds for every larger one."""
     low, high = 0, GRID
     while high - low > 1:
         middle = (low + high) // 2
         low, high = (low, middle) if condition(radius, Fraction(middle, GRID), pairs) else (middle, high)
-    return mpq(high, GRID) if high < GRID else None
+    return mpq(high, GRID)
 
 
 def _at(coefficients: Sequence[Floats], sigma: Any) -> Floats:

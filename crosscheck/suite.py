@@ -5,10 +5,12 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from typing import Any
 
 from deferlp.crosscheck.cases import Case, is_default
 from deferlp.crosscheck.examination import Examination
+from deferlp.crosscheck.interface import Interface
 from deferlp.crosscheck.report import Outcome, Report
 from deferlp.fast.machine import cores
 from deferlp.model.errors import InputError, quoted
@@ -16,31 +18,39 @@ from deferlp.model.errors import InputError, quoted
 DASK_CONNECT_SECONDS = 10
 
 
-def check(case: Case) -> Outcome:
+def check(case: Case, interface: Interface | None = None) -> Outcome:
     """Solve on the fast path as a user would, and check each stage and each step."""
-    return Examination(case).outcome()
+    return Examination(case, interface).outcome()
 
 
 def run(
     cases: Sequence[Case],
     executor: Executor | None = None,
     progress: Callable[[Outcome], object] | None = None,
+    *,
+    interface: object = None,
 ) -> Report:
-    """Without an executor, the cases run in this process. `progress` hears each outcome as it arrives."""
+    """Without an executor, the cases run in this process. `progress` hears each outcome as it arrives.
+
+    With the package `deferlp` as `interface`, what that adds to the fast path is checked too.
+    """
+    work = partial(check, interface=None if interface is None else Interface.of(interface))
     started, outcomes = time.perf_counter(), {}
-    for position, outcome in _arrivals(cases, executor):
+    for position, outcome in _arrivals(work, cases, executor):
         outcomes[position] = outcome
         if progress:
             progress(outcome)
     in_order = tuple(outcomes[position] for position in range(len(cases)))
-    return Report(in_order, time.perf_counter() - started, must_reach_all=is_default(cases))
+    return Report(in_order, time.perf_counter() - started, is_default(cases), interface is not None)
 
 
-def _arrivals(cases: Sequence[Case], executor: Executor | None) -> Iterator[tuple[int, Outcome]]:
+def _arrivals(
+    work: Callable[[Case], Outcome], cases: Sequence[Case], executor: Executor | None
+) -> Iterator[tuple[int, Outcome]]:
     if executor is None:
-        yield from enumerate(map(check, cases))
+        yield from enumerate(map(work, cases))
         return
-    positions = {executor.submit(check, case): position for position, case in enumerate(cases)}
+    positions = {executor.submit(work, case): position for position, case in enumerate(cases)}
     try:
         yield from ((positions[future], future.result()) for future in as_completed(positions))
     finally:

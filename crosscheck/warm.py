@@ -1,6 +1,5 @@
 """Warm starts: the model is changed in each way that they serve, and every answer must prove itself."""
 
-import math
 import time
 from collections.abc import Iterator
 from dataclasses import replace
@@ -10,7 +9,7 @@ from scipy import sparse
 
 from deferlp.algorithm.records import StepRecord
 from deferlp.crosscheck.findings import Check, Log
-from deferlp.crosscheck.results import Results
+from deferlp.crosscheck.results import check_after
 from deferlp.fast.again import STAGE, Continuation
 from deferlp.fast.solver import Options
 from deferlp.model.lp import Model
@@ -25,16 +24,11 @@ def check_warm_starts(model: Model, vertex: Result, options: Options, log: Log) 
     continuation, deadline = Continuation(vertex), time.perf_counter() + options.time_limit
     for change, changed in changes(model, vertex):
         records: list[StepRecord] = []
-        started, own = time.perf_counter(), Log(log.step)
+        started = time.perf_counter()
         heard = replace(options, time_limit=deadline - started, listener=records.append)
         result = continuation.draft(changed, heard).result
-        if not result.status.is_verdict:
-            log.compare(Check.WARM, math.inf, math.inf, f"after {change}, it ends in {result.status}")
+        if not check_after(Check.WARM, change, changed, result, records, started, log):
             return
-        Results(changed, own).check(result, records, time.perf_counter() - started)
-        log.findings += (
-            found._replace(check=Check.WARM, note=f"after {change}, {found.note}") for found in own.findings
-        )
         log.paths.add(f"warm start: {change if result.stages == (STAGE,) else 'given up'}")
 
 

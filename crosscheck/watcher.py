@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from deferlp.algorithm.choice import FREE_LENGTHS, least_ratio
 from deferlp.algorithm.methods import Method, PotentialMethod
 from deferlp.algorithm.neighbourhoods import Norm
 from deferlp.algorithm.potential import LEAST_DECREASE
@@ -68,6 +69,8 @@ class Watcher:
 
     def move(self, step: Polynomial[int], alpha: float | Lengths, sigma: float) -> None:
         self.distance_after(step, alpha, sigma, self.norm)
+        if isinstance(self.method, PotentialMethod) and not isinstance(alpha, Lengths):
+            self._hold_to_best_length(step, alpha, sigma)
         self.frame.move(step, alpha, sigma)
         before, self.point = self.point, self._pairs(POINT)
         primal, dual = alpha if isinstance(alpha, Lengths) else (alpha, alpha)
@@ -110,10 +113,20 @@ class Watcher:
                 "the potential fell too little",
             )
             self._hold_below(left, math.exp(-LEAST_DECREASE), FLOOR, note)
-        if self.frame.pairs <= statements.MOST_PAIRS:
-            for check, claim in statements.claims(before, self.newton, self.correction, sigma):
-                if claim.hypotheses:
-                    self.log.bound(check, claim.conclusion, claim.share, "its conclusion is false here")
+        for check, claim in statements.claims(before, self.newton, self.correction, sigma):
+            if claim.hypotheses:
+                self.log.bound(check, claim.conclusion, claim.share, "its conclusion is false here")
+
+    def _hold_to_best_length(self, step: Polynomial[int], alpha: float, sigma: float) -> None:
+        """Φ has one valley, so a length that is off its bottom has a better one beside it."""
+        lengths, least = sorted(map(float, FREE_LENGTHS)), float(least_ratio(self.frame.bits))
+        beside = [each for each in lengths if each < alpha][-1:] + [each for each in lengths if each > alpha][
+            :1
+        ]
+        taken = potentials.change(self.point, self.point + alpha * self._at(step, sigma))
+        for other in filter(None, (self.descent(step, (), length, least) for length in beside)):
+            note = f"the fast path chose α = {alpha:.6g}, where {other.alpha:.6g} leaves less of Φ"
+            self.log.compare(Check.CHOICE, max(taken - other.change, 0) / self.frame.pairs, FLOOR, note)
 
     def _hold_below(self, left: float, limit: float, tolerance: float, note: str) -> None:
         self.log.findings.append(

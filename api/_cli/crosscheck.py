@@ -4,6 +4,7 @@ from itertools import count
 
 import click
 
+import deferlp
 from deferlp._cli import options
 from deferlp._cli.options import PATH
 from deferlp._cli.terminal import finish, progress
@@ -62,7 +63,7 @@ def crosscheck(
     )
     done = count(1)
     with suite.workers(jobs=jobs, dask=dask) as executor, progress(not quiet, "cases", len(chosen)) as bar:
-        report = suite.run(chosen, executor, progress=lambda _: bar.show(next(done)))
+        report = suite.run(chosen, executor, progress=lambda _: bar.show(next(done)), interface=deferlp)
     if page_path is not None:
         write_atomically(page_path, page.page(report))
     finish(text.as_json(report) if as_json else text.table(report), report.passed)

@@ -16,12 +16,13 @@ from deferlp._explain.float_tableau import BeyondFloat64, FloatTableau
 from deferlp._explain.intervals import Number, Range, bound_range, cost_range, in_floats
 from deferlp._explain.tableau import Tableau
 from deferlp.fast.problem import Floats
+from deferlp.fast.simplex import statuses_of
 from deferlp.model import solution, table
 from deferlp.model.errors import InputError, quoted
 from deferlp.model.lp import Model, check_model
 from deferlp.model.output import FilePath, write_atomically
 from deferlp.model.rationals import format_rational
-from deferlp.model.result import Result, Status
+from deferlp.model.result import BasisStatus, Result, Status
 
 if TYPE_CHECKING:
     from deferlp.certificate.proof import Proof
@@ -45,6 +46,8 @@ class Ranges:
     """For each column that has one."""
     exact: bool
     """Whether the numbers are fractions, from a proof."""
+    basis: tuple[BasisStatus, ...]
+    """The one that they are of: the status of each column, and then of each row."""
 
     def save(self, path: FilePath) -> None:
         """Write the ranges as CSV if the name ends in .csv, and otherwise as JSON."""
@@ -94,6 +97,7 @@ def ranges(model: Model, result: "Result | Proof") -> Ranges:
         on_demand(_bounded(model.row_names, model.row_lower, model.row_upper, model.shape[1]), bound_range),
         on_demand(_bounded(model.col_names, model.col_lower, model.col_upper, 0), bound_range),
         exact,
+        statuses_of(tableau.places),
     )
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from deferlp.algorithm.neighbourhoods import Norm
+from deferlp.algorithm.potential import PotentialChoice
 from deferlp.algorithm.protocol import Choice, Lengths
 from deferlp.crosscheck.findings import OF_STEPS, Check, Kind
 from deferlp.fast.interior.embedding import Embedding
@@ -157,6 +158,10 @@ def change_overstated(real, *arguments):
     return found and found._replace(change=1.01 * found.change)
 
 
+def long_lengths_left_out(real, rule, main, correction, lengths):
+    return real(rule, main, correction, lengths[:10])
+
+
 def equal_lengths_only(real, frame, main, correction, trials, admissible):
     return real(frame, main, correction, [trial for trial in trials if trial[0] == trial[1]], admissible)
 
@@ -170,6 +175,7 @@ def shorter_length_for_both(real, frame, step, alpha, sigma):
     [
         (bottom_missed, Potential.descent, "potential", Check.CHOICE),
         (change_overstated, Potential.descent, "potential", Check.CHOICE),
+        (long_lengths_left_out, PotentialChoice.steepest, "potential", Check.CHOICE),
         (flipped_sign, Infeasible.newton_step, "infeasible", Check.NEWTON),
         (box_too_wide, Infeasible.centrality_corrector, "infeasible", Check.CENTRALITY),
         (radius_too_narrow, Infeasible.search, "infeasible", Check.CHOICE),
@@ -177,8 +183,9 @@ def shorter_length_for_both(real, frame, step, alpha, sigma):
         (shorter_length_for_both, Infeasible.move, "infeasible", Check.NEXT_POINT),
     ],
 )
+@pytest.mark.parametrize("kind", Kind)
 def test_a_fault_in_a_method_of_chapter_9_is_caught_first_by_its_check(
-    monkeypatch, fault, real, method, catches
+    monkeypatch, fault, real, method, catches, kind
 ):
     plant(monkeypatch, real, fault)
-    assert outcome("degenerate", method, "audit").failures[0].check is catches
+    assert outcome("degenerate", method, kind).failures[0].check is catches

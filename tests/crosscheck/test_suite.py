@@ -12,6 +12,7 @@ import pytest
 from scipy import sparse
 from scipy.optimize import LinearConstraint, milp
 
+import deferlp
 from deferlp.algorithm.methods import StepFamily
 from deferlp.algorithm.neighbourhoods import Neighbourhood, Norm
 from deferlp.crosscheck.cases import FAMILIES, VARIANTS, Case, cases, generate, is_default
@@ -38,7 +39,10 @@ def report_of(*findings, problem="p"):
     return Report((Outcome(problem, "sn", f"deferlp crosscheck {problem}", Status.OPTIMAL, findings, 0),), 0)
 
 
-BELOW_THE_ORACLES_TOLERANCE, SLOW = {"tiny-units"}, set() if DATA else {"dense-block", "tall", "large"}
+BELOW_THE_ORACLES_TOLERANCE, SLOW = (
+    {"tiny-units", "timestamps", "rounded-masses"},
+    set() if DATA else {"dense-block", "tall", "large"},
+)
 
 
 @pytest.mark.parametrize("family", sorted(FAMILIES.keys() - BELOW_THE_ORACLES_TOLERANCE - SLOW))
@@ -69,7 +73,10 @@ def test_the_default_cases_cover_every_family_step_and_neighbourhood():
 def test_a_part_of_the_default_run_passes_and_reaches_every_path_check_and_statement():
     chosen = [*zip(cycle(SMALL), VARIANTS), *((name, "corrected") for name in FAMILIES if name not in SMALL)]
     chosen[:0] = ("dense-block", "linear-ninf"), ("infeasible", "infeasible")  # safe steps, and a takeover
-    report = run([case for family, method in chosen for case in cases(families=[family], methods=[method])])
+    report = run(
+        [case for family, method in chosen for case in cases(families=[family], methods=[method])],
+        interface=deferlp,
+    )
     assert dataclasses.replace(report, must_reach_all=True).passed, table(report)
     assert {finding.check for outcome in report.outcomes for finding in outcome.findings} == set(Check)
     assert "stumbles-1, corrected, went on to: interior point without presolve." in table(report)
@@ -120,7 +127,7 @@ def test_the_traps_pass(kind):
 
 @needs_data
 def test_the_default_suite_passes_and_is_tight():
-    report = run(cases())
+    report = run(cases(), interface=deferlp)
     assert report.passed, table(report)
     assert report.tally.tight_share >= 0.8
 
@@ -128,7 +135,7 @@ def test_the_default_suite_passes_and_is_tight():
 @needs_data
 def test_netlib_passes():
     files = [DATA / "netlib" / f"{name}.mps.gz" for name in ("afiro", "kb2", "sc50a", "scsd8", "capri")]
-    report = run(cases(files, methods=["corrected", "n2a"]))
+    report = run(cases(files, methods=["corrected", "n2a"]), interface=deferlp)
     assert report.passed, table(report)
 
 
@@ -195,9 +202,9 @@ def test_an_executor_gives_the_same_outcomes(options):
         pytest.importorskip("distributed")
     chosen, heard = cases(families=["klee-minty"], methods=["sn", "mehrotra"]), []
     with workers(**options) as executor:
-        report = run(chosen, executor, heard.append)
+        report = run(chosen, executor, heard.append, interface=deferlp)
     assert len(heard) == 2
-    for there, here in zip(report.outcomes, run(chosen).outcomes, strict=True):
+    for there, here in zip(report.outcomes, run(chosen, interface=deferlp).outcomes, strict=True):
         assert dataclasses.replace(there, seconds=here.seconds) == here
 
 

@@ -3,6 +3,7 @@
 import sys
 
 from deferlp.crosscheck.cases import cases
+from deferlp.crosscheck.interface import Interface
 from deferlp.crosscheck.suite import check
 
 
@@ -21,9 +22,9 @@ def plant(monkeypatch, real, fault):
             monkeypatch.setattr(module, alias, faulty)
 
 
-def outcome(family, method="corrected", kind=None):
+def outcome(family, method="corrected", kind=None, interface=None):
     (case,) = cases(families=[family], methods=[method], kind=kind)
-    return check(case)
+    return check(case, interface and Interface.of(interface))
 
 
 def failures(*arguments):

@@ -1,0 +1,133 @@
+"""Faults in what the public interface adds to the fast path."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import deferlp
+from deferlp import _precise, _stages
+from deferlp._explain import float_tableau, intervals
+from deferlp._workspace.contents import Contents
+from deferlp.crosscheck import edits
+from deferlp.crosscheck.cases import cases, generate
+from deferlp.crosscheck.findings import Check, Log
+from deferlp.crosscheck.interface import Interface
+from deferlp.crosscheck.paths import PATHS, PUBLIC_PATHS
+from deferlp.crosscheck.report import Outcome, Report
+from deferlp.crosscheck.suite import run
+from deferlp.fast.again.factored import Factored
+from support.faults import failures, outcome, plant
+
+INTERFACE = Interface.of(deferlp)
+MODEL = generate("free-and-boxed", 0).model
+
+
+def complaints(check, *arguments):
+    check(*arguments, log := Log())
+    return [finding.note for finding in log.findings if finding.failed]
+
+
+def range_complaints(model=MODEL):
+    return complaints(INTERFACE.check_ranges, model, deferlp.solve(model, vertex=True))
+
+
+@pytest.mark.parametrize("family", ["planted", "degenerate", "badly-scaled", "dependent-rows", "klee-minty"])
+def test_sound_ranges_and_edits_pass(family):
+    model = generate(family, 1).model
+    assert range_complaints(model) == complaints(INTERFACE.check_workspace, model, 60) == []
+
+
+def test_every_edit_of_a_workspace_is_tried():
+    assert {name for name in vars(deferlp.Workspace) if name.startswith(("set", "add", "remove"))} == {
+        *edits.METHODS
+    }
+
+
+@pytest.mark.parametrize("method", edits.METHODS)
+def test_an_edit_that_is_lost_is_named(monkeypatch, method):
+    monkeypatch.setattr(deferlp.Workspace, method, lambda *_, **__: None)
+    (note,) = complaints(INTERFACE.check_workspace, MODEL, 60)
+    assert note.startswith(f"after `{method}`, the model has another")
+
+
+def test_a_coefficient_in_the_wrong_place_is_caught(monkeypatch):
+    plant(
+        monkeypatch,
+        Contents.write_entries,
+        lambda real, self, new: real(self, new._replace(rows=new.rows[::-1])),
+    )
+    assert complaints(INTERFACE.check_workspace, MODEL, 60)[0].endswith("has another `A`")
+
+
+def test_factors_that_outlive_their_model_are_caught(monkeypatch):
+    plant(monkeypatch, Factored.take, lambda real, self, model: model.A is self._model.A)
+    assert any(note.startswith("after `set_") for note in complaints(INTERFACE.check_workspace, MODEL, 60))
+
+
+@pytest.mark.parametrize("factor", [1 - 1e-5, 1 + 1e-5, 0, math.inf])
+@pytest.mark.parametrize(("steps", "what"), [("cost_steps", "the cost"), ("bound_steps", "the bound")])
+def test_a_range_that_is_too_narrow_or_too_wide_is_caught(monkeypatch, steps, what, factor):
+    def stretched(real, *arguments):
+        return tuple(step * factor if 0 < step < math.inf else step for step in real(*arguments))
+
+    plant(monkeypatch, getattr(float_tableau.FloatTableau, steps), stretched)
+    found = range_complaints()
+    assert found
+    assert all(note.startswith(what) and "can move" in note for note in found)
+
+
+def test_a_tiny_rate_that_is_taken_for_zero_is_caught(monkeypatch):
+    """Each unit of the first bound uses 1e-19 of the second row's room."""
+    model = deferlp.Model([-1, 0], [[1, 0], [1e-19, 1]], None, [1, 1])
+    assert range_complaints(model) == []
+    plant(monkeypatch, float_tableau.FloatTableau.bound_steps, lambda real, *given: (real(*given)[0], math.inf))
+    assert "the bound of 'r0' can move from 1 to 1" in range_complaints(model)[-1]
+
+
+@pytest.mark.parametrize("field", ["value", "rate", "side"])
+def test_each_other_field_of_a_range_is_read(monkeypatch, field):
+    def spoilt(real, *arguments):
+        found = real(*arguments)
+        return found._replace(**{field: "lower" if field == "side" else getattr(found, field) + 1e-4})
+
+    plant(monkeypatch, intervals.in_floats, spoilt)
+    assert range_complaints()
+
+
+def test_higher_precision_is_reported_as_a_retry_and_its_answer_is_checked(monkeypatch):
+    found = outcome("timestamps", interface=deferlp)
+    assert found.passed
+    assert "precise solve" in found.retries
+
+    def off(real, *arguments, **keywords):
+        result = real(*arguments, **keywords)
+        return replace(result, objective=result.objective * (1 + 2e-6))
+
+    plant(monkeypatch, _precise.with_proof, off)
+    assert "objective" in failures("timestamps", "corrected", None, deferlp)[Check.ANSWER]
+
+
+@pytest.mark.parametrize(
+    ("x", "duals", "note"), [(1 + 1e-6, 1, "x is not feasible"), (1, 1 - 1e-6, "leave a gap")]
+)
+def test_a_loosened_answer_is_held_to_the_users_model(monkeypatch, x, duals, note):
+    def off(real, model, *arguments):
+        result = real(model, *arguments)
+        return replace(result, x=result.x * x, row_duals=np.multiply(result.row_duals, duals))
+
+    plant(monkeypatch, _stages.within_tolerance, off)
+    assert note in failures("rounded-masses", "corrected", None, deferlp)[Check.ANSWER]
+
+
+def test_a_default_run_must_reach_the_interfaces_paths_only_if_it_has_one():
+    reached = Outcome("p", "sn", "", deferlp.Status.OPTIMAL, (), 0, paths=frozenset(PATHS))
+    with_it, without = (Report((reached,), 0, True, has_interface) for has_interface in (True, False))
+    assert with_it.unreached == without.unreached == list(PUBLIC_PATHS)
+    assert set(with_it.missing) - set(without.missing) == set(PUBLIC_PATHS)
+
+
+def test_an_interface_is_the_package():
+    with pytest.raises(deferlp.InputError, match="interface"):
+        run(cases(families=["crossed"]), interface="deferlp")
