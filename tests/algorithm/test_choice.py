@@ -1,49 +1,63 @@
-"""What the rules ask of a frame, where a real frame would seldom show a wrong request."""
+"""What the rules in the embedding ask of a frame, against docs/algorithm.md."""
 
+import math
 from fractions import Fraction
 
 import pytest
 
+from deferlp import Method
 from deferlp.algorithm.choice import least_ratio, slack
-from deferlp.algorithm.lemmas import Pairs, damping_condition, lemma_1, lemma_3, lemma_4, product_bounds
-from deferlp.algorithm.loop import rule_of
+from deferlp.algorithm.loop import rule_in, rule_of
 from deferlp.algorithm.methods import METHODS
-from deferlp.algorithm.neighbourhoods import Neighbourhood
-from deferlp.algorithm.protocol import Breakdown, Choice
+from deferlp.algorithm.neighbourhoods import Norm
+from deferlp.algorithm.protocol import Breakdown, Choice, Descent
 from deferlp.algorithm.safe_steps import safe_step
-from deferlp.algorithm.steps import Directions
+from deferlp.algorithm.steps import Step
+from support.scripted import (
+    DAMPED,
+    DIRECTIONS,
+    LEAST,
+    NEARLY_WHOLE,
+    PAIRS,
+    SLACK,
+    Scripted,
+    leaving,
+    twentieths,
+)
 
-PAIRS = 30
-DIRECTIONS = Directions(("affine", "centring"), ("products",))
-
-
-class Scripted:
-    """A frame in exact numbers whose searches offer these choices, each if it is below the ceiling."""
-
-    bits, pairs, mean, solves_per_factorisation = 53, PAIRS, Fraction(1), 1.0
-
-    def __init__(self, *choices, distance=0):
-        self.choices, self.reach = list(choices), distance
-
-    def number(self, value):
-        return value
-
-    def search(self, main, correction, trials, admissible):
-        choice = self.choices.pop(0) if self.choices else None
-        return choice if choice and choice.ratio < admissible.ceiling else None
-
-    def combine(self, main, correction, weight):
-        return (*main, *correction)
-
-    def centrality_corrector(self, *_):
-        return "centrality"
-
-    def distance_after(self, *_):
-        return self.reach
+HALF = Fraction(1, 2)
+WHOLE = ("affine", "centring", (1, "products"))
 
 
-def leaving(ratio):
-    return Choice(Fraction(1), Fraction(1), Fraction(ratio))
+def chosen(frame, method="corrected"):
+    return rule_in(frame, METHODS.get(method, method)).choose(DIRECTIONS)
+
+
+def with_rounds(count):
+    return Method("linear_corrector", METHODS["corrected"].neighbourhood, alpha=None, correctors=count)
+
+
+def test_a_step_leaves_a_third_of_the_precision_and_the_edge_half():
+    assert (least_ratio(60), slack(60)) == (Fraction(1, 2**20), Fraction(1, 2**30))
+
+
+@pytest.mark.parametrize(("name", "lengths"), [("n2a", [1]), ("n2b", twentieths(24))])
+def test_one_search_tries_each_length_with_the_whole_correction(name, lengths):
+    frame = Scripted(leaving(HALF))
+    assert chosen(frame, name) == Step(WHOLE, 1, HALF)
+    admissible = (
+        Norm.N2,
+        Fraction(3, 4) * (1 - SLACK),
+        LEAST,
+        safe_step(METHODS[name].neighbourhood, PAIRS).ratio,
+    )
+    assert frame.searches == [(*DIRECTIONS, [(length, 1) for length in lengths], admissible)]
+
+
+def test_the_safe_step_is_the_best_damped_first_order_one():
+    frame = Scripted(None, Choice(HALF, 0, HALF))
+    assert chosen(frame, "sn") == Step(DIRECTIONS.newton, HALF, HALF, safe=True)
+    assert frame.searches[1][:3] == (DIRECTIONS.newton, (), [(length, 0) for length in DAMPED])
 
 
 @pytest.mark.parametrize("name", ["n2a", "sn"])
@@ -66,39 +80,97 @@ def test_a_corrector_never_makes_a_step_worse():
     assert (step.ratio, step.correctors) == (Fraction(1, 4), 1)
 
 
-def test_the_bounds_of_lemmas_3_and_4_are_those_of_the_proofs():
-    """With s = 1/2 + 4·(1/4) = 3/2, B₁ = s²/√2 and B₂ = (s + B₁)²/√2."""
-    first, second = product_bounds(Fraction(1, 2), Fraction(3, 4), 16)
-    assert first == pytest.approx(2.25 / 2**0.5, rel=1e-12)
-    assert second == pytest.approx((1.5 + 2.25 / 2**0.5) ** 2 / 2**0.5, rel=1e-12)
-
-
 def test_correctors_go_on_through_one_setback_and_stop_at_the_second():
     frame = Scripted(leaving("1/2"), None, leaving("1/4"), None, leaving("1/8"))
     frame.solves_per_factorisation = 1000.0
     assert rule_of(frame, METHODS["corrected"]).choose(DIRECTIONS).ratio == Fraction(1, 4)
 
 
-def test_a_step_leaves_a_third_of_the_precision_and_the_edge_half():
-    assert (least_ratio(60), slack(60)) == (Fraction(1, 2**20), Fraction(1, 2**30))
+def test_correctors_aim_boldly_and_then_modestly():
+    frame = Scripted(Choice(HALF, 1, HALF))
+    chosen(frame)
+    aims = [(Fraction("0.9"), Fraction("0.25")), (Fraction("0.625"), Fraction("0.425"))]
+    means = [frame.mean * (1 - alpha + alpha * sigma) for alpha, sigma in aims]
+    assert frame.aims == [(*aim, mean / 5, 5 * mean) for aim, mean in zip(aims, means, strict=True)]
+    lengths = [1, *NEARLY_WHOLE, *twentieths(19)]
+    assert frame.searches[1][:3] == (WHOLE, ("centrality",), [(a, w) for a in lengths for w in (1, HALF)])
 
 
-def test_lemma_1_needs_both_of_its_equations():
-    matrix, direction = [[1, 1]], Pairs([1, -1], [-2, -2])
-    assert lemma_1(matrix, direction, [2])
-    assert not lemma_1(matrix, direction, [3]).hypotheses
-    assert not lemma_1([[1, 2]], Pairs([1, -1], [-2, -4]), [2]).hypotheses
+def test_no_corrector_aims_beyond_a_whole_step_or_below_the_least_ratio():
+    frame = Scripted(leaving(LEAST * Fraction(11, 10)))
+    chosen(frame)
+    assert frame.aims[0] == (1, LEAST * Fraction(11, 20), frame.mean * LEAST / 5, frame.mean * LEAST * 5)
 
 
-@pytest.mark.parametrize(("alpha", "holds"), [("0.5656", True), ("0.5657", False)])
-def test_the_damping_condition_of_nj_ends_where_its_formula_does(alpha, holds):
-    """With ρ = 1, σ = 1/2 and n = 4, it reads α·(1 + 1/4)/√8 ≤ 1/4."""
-    assert damping_condition(Neighbourhood.n_j(1), Fraction(alpha), Fraction(1, 2), 4) is holds
+@pytest.mark.parametrize(("gain", "lowered"), [("0.03", "0.5"), ("0.0299", "0.85")])
+def test_the_aim_becomes_modest_after_a_gain_of_under_three_percent(gain, lowered):
+    frame = Scripted(leaving(HALF), leaving(second := HALF * (1 - Fraction(gain))))
+    chosen(frame)
+    assert frame.aims[1][1] == second * Fraction(lowered)
 
 
-def test_lemmas_3_and_4_hold_their_products_to_those_bounds():
-    point, radius, sigma = Pairs([1, 1], [1, 1]), Fraction(1, 2), Fraction(1, 2)
-    first, second = (Pairs([1, 1], [Fraction(size), -Fraction(size)]) for size in ("1/8", "3/16"))
-    bounds = product_bounds(radius, sigma, 2)
-    assert lemma_3(point, first, radius, sigma).share == pytest.approx(2**0.5 / 8 / bounds[0])
-    assert lemma_4(point, first, second, radius, sigma).share == pytest.approx(2**0.5 * 3 / 16 / bounds[1])
+@pytest.mark.parametrize(("room", "rounds"), [("0.97", 0), ("0.9699", 2)])
+def test_no_corrector_is_solved_for_if_under_three_percent_is_left_to_gain(room, rounds):
+    frame = Scripted(leaving(LEAST / Fraction(room)))
+    chosen(frame)
+    assert len(frame.aims) == rounds
+
+
+@pytest.mark.parametrize(
+    ("asked", "cost", "rounds"),
+    [
+        *((count, 1000, count) for count in (0, 1, 8)),
+        *(
+            (None, cost, rounds)
+            for cost, rounds in [(0, 2), (1.9, 2), (2, 3), (5.9, 3), (6, 4), (30, 6), (1e6, 6)]
+        ),
+    ],
+)
+def test_correctors_that_gain_go_on_for_as_many_rounds_as_are_allowed(asked, cost, rounds):
+    frame = Scripted(None, *(Choice(1, HALF, HALF**k) for k in range(1, 12)))
+    frame.solves_per_factorisation = cost
+    step = chosen(frame, with_rounds(asked))
+    assert step == Step(
+        (*DIRECTIONS.newton, *[(HALF, "centrality")] * rounds), 1, HALF ** (1 + rounds), True, rounds
+    )
+
+
+@pytest.mark.parametrize(
+    ("affine", "whole", "alpha", "sigma"),
+    [(HALF, HALF, Fraction("0.4975"), Fraction(1, 8)), (3, 3, 1, LEAST)],
+)
+def test_mehrotras_rule(affine, whole, alpha, sigma):
+    frame = Scripted()
+    frame.boundary = lambda *step: {(DIRECTIONS.newton, 0): affine, (WHOLE, sigma): whole}[step]
+    assert chosen(frame, "mehrotra") == Step(WHOLE, alpha, sigma)
+
+
+def valley(bottom, depth, *, corrected):
+    """The potential falls most at one length, with the correction or without. Twice as far is out."""
+    frame = Scripted()
+
+    def descent(main, correction, alpha, least):
+        assert (main, least) == (DIRECTIONS.newton, LEAST)
+        if bool(correction) is corrected and alpha < 2 * bottom:
+            return Descent(alpha, HALF, abs(alpha - bottom) - depth)
+        return None
+
+    frame.descent = descent
+    return frame
+
+
+@pytest.mark.parametrize("bottom", twentieths(24)[::-1])
+def test_the_potential_is_taken_to_the_bottom_of_its_valley(bottom):
+    assert chosen(valley(bottom, Fraction(1, 6), corrected=True), "potential") == Step(WHOLE, bottom, HALF)
+
+
+@pytest.mark.parametrize("bottom", [Fraction(6, 5), Fraction(1, 8), Fraction(1, 2**25)])
+def test_the_potential_falls_back_on_a_damped_first_order_step(bottom):
+    step = chosen(valley(bottom, 1, corrected=False), "potential")
+    assert step == Step(DIRECTIONS.newton, bottom, HALF, safe=True)
+
+
+@pytest.mark.parametrize(("bottom", "depth"), [(1, Fraction(1666, 10000)), (Fraction(1, 2**26), math.inf)])
+def test_less_than_a_sixth_or_a_step_within_rounding_is_a_breakdown(bottom, depth):
+    with pytest.raises(Breakdown):
+        chosen(valley(bottom, depth, corrected=False), "potential")

@@ -1,12 +1,14 @@
+import math
+from dataclasses import FrozenInstanceError, astuple, fields
 from fractions import Fraction
 
 import pytest
 
-from deferlp import InputError, Method, Neighbourhood
-from deferlp.algorithm.correctors import FEWEST_ROUNDS, MOST_ROUNDS, affordable_rounds
-from deferlp.algorithm.methods import METHODS
+from deferlp import InputError, Method, Neighbourhood, StepRecord
+from deferlp.algorithm.methods import METHODS, in_the_embedding, method_of
 
 WIDE = Neighbourhood.n_inf_minus(0.2)
+RECORD = StepRecord(**{field.name: 1 for field in fields(StepRecord)[:-2]})
 
 
 def test_a_composed_method_equals_the_named_one():
@@ -22,11 +24,13 @@ def test_a_composed_method_equals_the_named_one():
         (("third_order", WIDE), {}, "step"),
         (("first_order", 0.5), {}, "neighbourhood"),
         (("first_order", WIDE), {"alpha": 0}, "alpha"),
-        (("first_order", WIDE), {"alpha": 1.5}, "alpha"),
+        (("first_order", WIDE), {"alpha": 1.201}, "alpha"),
         (("first_order", WIDE), {"alpha": float("nan")}, "alpha"),
         (("first_order", None), {}, "alpha"),
         (("first_order", WIDE), {"correctors": 2}, "correctors"),
         (("first_order", WIDE), {"alpha": None, "correctors": -1}, "correctors"),
+        (("first_order", WIDE), {"alpha": None, "correctors": 9}, "correctors"),
+        (("first_order", None), {"alpha": None, "correctors": 1}, "correctors"),
     ],
 )
 def test_bad_methods_name_the_argument(arguments, options, place):
@@ -34,7 +38,40 @@ def test_bad_methods_name_the_argument(arguments, options, place):
         Method(*arguments, **options)
 
 
-def test_a_dearer_factorisation_buys_more_correctors():
-    rounds = [affordable_rounds(cost) for cost in (0, 1, 3, 10, 100, 1e6)]
-    assert rounds == sorted(rounds)
-    assert (rounds[0], rounds[-1]) == (FEWEST_ROUNDS, MOST_ROUNDS)
+def test_the_longest_step_and_the_most_correctors():
+    assert Method("first_order", WIDE, alpha="1.2").alpha == Fraction(6, 5)
+    assert Method("first_order", WIDE, alpha=None, correctors=8).correctors == 8
+
+
+@pytest.mark.parametrize(
+    ("options", "ending"),
+    [({"alpha": "1/2"}, "α = 1/2"), ({"alpha": None, "correctors": 1}, "α free, with correctors")],
+)
+def test_a_composed_method_describes_itself(options, ending):
+    assert str(Method("first_order", WIDE, **options)) == f"first_order in Ninf-(1/5), {ending}"
+    assert str(Method("first_order", None, alpha=None)) == "first_order in no neighbourhood, α free"
+
+
+@pytest.mark.parametrize("method", ["simplex", ["sn"], None])
+def test_an_unknown_method_is_refused(method):
+    with pytest.raises(InputError, match=r"^method: "):
+        method_of(method)
+
+
+def test_the_default_takes_over_from_the_method_outside_the_embedding():
+    assert [in_the_embedding(METHODS[name]) for name in ("infeasible", "sn")] == [
+        METHODS["corrected"],
+        METHODS["sn"],
+    ]
+
+
+@pytest.mark.parametrize("value", [METHODS["sn"], WIDE, RECORD], ids=type)
+def test_what_a_user_holds_cannot_be_changed(value):
+    with pytest.raises(FrozenInstanceError):
+        setattr(value, fields(value)[0].name, None)
+
+
+def test_a_record_is_made_by_keywords_and_those_of_the_release_are_enough():
+    assert (RECORD.enlarged, math.isnan(RECORD.dual_alpha)) == (False, True)
+    with pytest.raises(TypeError):
+        StepRecord(*astuple(RECORD))

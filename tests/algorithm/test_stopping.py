@@ -6,13 +6,10 @@ import pytest
 
 import deferlp
 from deferlp import Method, Neighbourhood
-from deferlp.algorithm.protocol import Assessment
 from deferlp.algorithm.stopping import LONGEST_CRAWL, Limits, Referee, longest_crawl, verdict
 from support.data import DATA, needs_data
+from support.scripted import FAR, OPTIMAL
 from support.verdicts import planted
-
-FAR = Assessment(0, 1, 1, 1, math.inf, math.inf)
-OPTIMAL = FAR._replace(primal=0, dual=0, gap=0)
 
 
 def referee(estimate=FAR, measure=FAR):
@@ -29,7 +26,10 @@ def referee(estimate=FAR, measure=FAR):
     [
         (FAR, None),
         (OPTIMAL, "optimal"),
-        (OPTIMAL._replace(dual=2e-8), None),
+        *((OPTIMAL._replace(**{error: 1e-8}), "optimal") for error in ("primal", "dual", "gap")),
+        *((OPTIMAL._replace(**{error: 2e-8}), None) for error in ("primal", "dual", "gap")),
+        (FAR._replace(unboundedness=1e-8), "unbounded"),
+        (FAR._replace(infeasibility=1e-8), "infeasible"),
         (OPTIMAL._replace(dual=math.nan), None),
         (FAR._replace(unboundedness=0), "unbounded"),
         (FAR._replace(infeasibility=0, unboundedness=0), "infeasible"),
@@ -46,13 +46,13 @@ def test_an_estimate_alone_gives_no_verdict():
 
 def test_only_better_points_are_remembered():
     judge, frame, kept = referee()
-    for mean, gap in ((1.0, 9), (0.5, 3), (0.25, 5), (0.125, 2)):
+    for mean, gap in ((1.0, 9), (0.5, 3), (0.3, 3), (0.25, 5), (0.125, 2)):
         frame.mean = mean
         judge.status(FAR._replace(gap=gap), 0)
     assert kept == [1.0, 0.5, 0.125]
 
 
-@pytest.mark.parametrize(("ratio", "steps"), [(0.01, 7), (0.999, LONGEST_CRAWL)])
+@pytest.mark.parametrize(("ratio", "steps"), [(0.01, 7), (0.999, 100)])
 def test_a_stall_and_a_crawl_are_trouble(ratio, steps):
     judge, frame, _ = referee()
     statuses = []
@@ -60,6 +60,58 @@ def test_a_stall_and_a_crawl_are_trouble(ratio, steps):
         statuses.append(judge.status(FAR, 0))
         frame.mean *= ratio
     assert statuses == [None] * (steps - 1) + ["numerical_trouble"]
+
+
+@pytest.mark.parametrize(("error", "is_measured"), [(1e-7, True), (1e-6, False)])
+@pytest.mark.parametrize("name", ["gap", "infeasibility", "unboundedness"])
+def test_the_users_model_is_consulted_only_near_a_verdict(name, error, is_measured):
+    judge, _, _ = referee(estimate=FAR._replace(**{name: error}), measure=OPTIMAL)
+    assert (judge.assess() is OPTIMAL) is is_measured
+
+
+@pytest.mark.parametrize(
+    ("doubts", "remembered"),
+    [
+        ([1], [0]),
+        ([1.5, 0.5], [0, 1]),
+        ([9, 9, 4, 5], [0, 2]),
+        ([9, None, None, None], [0]),
+        ([None, math.inf, 1], [0, 1, 2]),
+    ],
+)
+def test_a_verdict_in_doubt_gets_three_more_steps_and_the_least_doubted_point_is_kept(doubts, remembered):
+    (judge, frame, _), kept, statuses = referee(), [], []
+    frame.remember = lambda: kept.append(len(statuses))
+    for doubt in doubts:
+        statuses.append(judge.status(FAR if doubt is None else OPTIMAL._replace(doubt=doubt), 0))
+    assert (statuses, kept) == ([None] * (len(doubts) - 1) + ["optimal"], remembered)
+
+
+@pytest.mark.parametrize(
+    ("error", "mean", "is_stalled"),
+    [(1, 2**-39, False), (1, 0.99 * 2**-39, True), (0.5, 2**-40, True), (0.49, 0, False)],
+)
+@pytest.mark.parametrize("name", ["gap", "infeasibility", "unboundedness"])
+def test_mu_may_fall_through_three_quarters_of_the_precision_before_some_error_halves(
+    name, error, mean, is_stalled
+):
+    (judge, frame, _), errors = referee(), FAR._replace(primal=0, dual=0, infeasibility=1, unboundedness=1)
+    frame.mean = 8
+    judge.status(errors, 0)
+    frame.mean = 8 * mean
+    assert (judge.status(errors._replace(**{name: error}), 1) == "numerical_trouble") is is_stalled
+
+
+@pytest.mark.parametrize(("last", "status"), [(0.5, None), (0.501, "numerical_trouble")])
+def test_a_crawl_is_what_fails_to_halve_mu_from_its_first_iterate_to_its_last(last, status):
+    judge, frame, _ = referee()
+    for frame.mean in [1, *[0.75] * 98, last]:
+        found = judge.status(FAR, 0)
+    assert found == status
+
+
+def test_the_limit_on_a_crawl_is_one_more_iterate_than_the_proved_steps():
+    assert (longest_crawl(Fraction(999, 1000)), longest_crawl(Fraction(1, 2))) == (1001, 100)
 
 
 @pytest.mark.parametrize("decrease", [Fraction(1, 2), Fraction(1, 99), Fraction(3, 1000), Fraction(1, 5000)])

@@ -82,7 +82,9 @@ def test_a_tiny_rate_that_is_taken_for_zero_is_caught(monkeypatch):
     """Each unit of the first bound uses 1e-19 of the second row's room."""
     model = deferlp.Model([-1, 0], [[1, 0], [1e-19, 1]], None, [1, 1])
     assert range_complaints(model) == []
-    plant(monkeypatch, float_tableau.FloatTableau.bound_steps, lambda real, *given: (real(*given)[0], math.inf))
+    plant(
+        monkeypatch, float_tableau.FloatTableau.bound_steps, lambda real, *given: (real(*given)[0], math.inf)
+    )
     assert "the bound of 'r0' can move from 1 to 1" in range_complaints(model)[-1]
 
 

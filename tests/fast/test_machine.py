@@ -61,3 +61,20 @@ def test_a_cpu_quota_limits_the_cores(container, files, cores):
 def test_a_groups_memory_limit_counts(container, files):
     container(files)
     assert machine.memory() == 5000
+
+
+def test_a_factor_is_refused_just_when_it_cannot_fit_even_after_the_hoped_saving(monkeypatch):
+    monkeypatch.setattr(machine, "memory", lambda: 2**31)
+    machine.require_memory(1, 2**31)
+    machine.require_memory(1, 3 * 2**31, hoped_saving=3)
+    with pytest.raises(machine.TooLarge, match="1,000 nonzeros"):
+        machine.require_memory(1000, 2**31 + 1)
+    with pytest.raises(machine.TooLarge, match=r"take 100\.0 GiB, but this process can have 2\.0 GiB"):
+        machine.require_memory(1, 100 * 2**30, hoped_saving=3)
+
+
+def test_the_limits_are_not_read_for_a_factor_of_a_few_megabytes(monkeypatch):
+    monkeypatch.setattr(machine, "memory", lambda: 0)
+    machine.require_memory(1, 2**24)
+    with pytest.raises(machine.TooLarge):
+        machine.require_memory(1, 2**28)

@@ -3,9 +3,22 @@
 import numpy as np
 import scipy.sparse as sp
 
+from deferlp.fast.columns import Columns
 from deferlp.fast.newton.factor import Factor, analyse
+from deferlp.fast.newton.formulation import eliminate
 from deferlp.fast.team import Team
 from deferlp.fast.watch import NO_LIMIT
+
+
+def columns(dense):
+    matrix = sp.csc_array(dense)
+    return Columns(
+        matrix.shape[0], matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data
+    )
+
+
+def eliminated(matrix, longest, loses=lambda cost: False):
+    return eliminate(matrix, np.diff(matrix.indptr), longest, NO_LIMIT, loses)
 
 
 def scattered(size, per_row, seed=0):

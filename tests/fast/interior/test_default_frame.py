@@ -22,7 +22,12 @@ def storage(hours=2500, capacity=np.inf):
 
 @pytest.mark.parametrize(
     ("shape", "expected"),
-    [((5000, 9000, 0), True), ((500, 900, 0), False), ((5000, 90_000, 0), False), ((5000, 9000, 900), False)],
+    [
+        ((2500, 7500, 375), True),
+        ((2500, 7499, 0), False),
+        ((2500, 7501, 0), False),
+        ((2500, 7500, 376), False),
+    ],
 )
 def test_only_the_default_goes_by_the_shape(shape, expected):
     assert begins_outside(METHODS["corrected"], *shape) is expected

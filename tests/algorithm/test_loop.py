@@ -1,0 +1,81 @@
+from fractions import Fraction
+
+import pytest
+
+from deferlp import StepRecord
+from deferlp.algorithm.loop import conclude, run
+from deferlp.algorithm.methods import METHODS
+from deferlp.algorithm.neighbourhoods import Norm
+from deferlp.algorithm.protocol import Breakdown, Choice
+from deferlp.algorithm.stopping import Limits
+from support.scripted import FAR, OPTIMAL, Scripted, leaving
+
+LIMITS, METHOD = Limits(1e-8, 50), METHODS["n2a"]
+RAY, FARKAS, DOUBTED = FAR._replace(unboundedness=0), FAR._replace(infeasibility=0), OPTIMAL._replace(doubt=2)
+
+
+def passing(*errors):
+    """A frame with a step from each of these points to the next, and none from the last."""
+    return Scripted(*[leaving("1/2")] * (len(errors) - 1), errors=errors, distance=1)
+
+
+def failing(stoppage):
+    def fail(*_):
+        raise stoppage
+
+    return fail
+
+
+def test_iterations_are_counted_on():
+    assert run(passing(FAR, FAR, OPTIMAL), METHOD, LIMITS) == ("optimal", 2)
+    assert run(passing(FAR, FAR, OPTIMAL), METHOD, LIMITS, done=7) == ("optimal", 9)
+    assert run(passing(FAR, FAR, OPTIMAL), METHOD, LIMITS, done=49) == ("iteration_limit", 50)
+
+
+@pytest.mark.parametrize(("method", "norm"), [("n2a", Norm.N2), ("mehrotra", Norm.N_INF_MINUS)])
+def test_a_record_has_the_step_and_the_point_after_it(method, norm):
+    after, records = FAR._replace(objective=5, primal=0, dual=1e-9, gap=2e-9), []
+    frame = Scripted(Choice(Fraction("0.4975"), 1, Fraction(1, 8)), errors=[FAR, after])
+    frame.boundary = lambda *_: Fraction(1, 2)
+    run(frame, METHODS[method], LIMITS, records.append)
+    step = {"mu": 3, "mu_hat": Fraction(3, 8), "alpha": Fraction("0.4975"), "dual_alpha": Fraction("0.4975")}
+    point = {"objective": 5, "gap": 2e-9, "primal_residual": 0, "dual_residual": 1e-9, "distance": norm}
+    assert records == [StepRecord(iteration=1, safe=False, correctors=0, **step, **point)]
+
+
+@pytest.mark.parametrize(
+    ("answer", "second", "ending"),
+    [(True, FAR, ("interrupted", 1)), (True, OPTIMAL, ("optimal", 1)), (1, FAR, ("optimal", 2))],
+)
+def test_true_from_a_listener_ends_a_run_that_has_no_verdict(answer, second, ending):
+    assert run(passing(FAR, second, OPTIMAL), METHOD, LIMITS, lambda _: answer) == ending
+
+
+@pytest.mark.parametrize(
+    ("stoppage", "errors", "status"),
+    [
+        (Breakdown, FAR, "numerical_trouble"),
+        (Breakdown, DOUBTED, "optimal"),
+        (TimeoutError, DOUBTED, "time_limit"),
+        (KeyboardInterrupt, FAR, "interrupted"),
+    ],
+)
+def test_a_verdict_in_doubt_outlasts_trouble_but_no_other_stoppage(stoppage, errors, status):
+    frame = passing(errors)
+    frame.newton_step = failing(stoppage)
+    assert run(frame, METHOD, LIMITS) == (status, 0)
+
+
+@pytest.mark.parametrize(
+    ("second", "status"), [(OPTIMAL, "unbounded"), (FARKAS, "infeasible"), (FAR, "numerical_trouble")]
+)
+def test_an_improving_ray_needs_a_feasible_point(second, status):
+    first, feasibility = passing(FAR, RAY), passing(FAR, FAR, second)
+    improving = first if status == "unbounded" else None
+    assert conclude(first, lambda: feasibility, METHOD, LIMITS) == (status, 3, feasibility, improving)
+
+
+def test_the_second_run_is_set_up_only_after_a_ray_and_may_fail_there():
+    for errors, status in ((OPTIMAL, "optimal"), (RAY, "time_limit")):
+        frame = passing(FAR, errors)
+        assert conclude(frame, failing(TimeoutError), METHOD, LIMITS) == (status, 1, frame, None)

@@ -1,0 +1,282 @@
+"""What one solve leaves for the next, and how a warm answer is judged."""
+
+import math
+from dataclasses import replace
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+import deferlp
+from deferlp import Model, Status
+from deferlp.fast import again
+from deferlp.fast.again import Continuation, Earlier, factored
+from deferlp.fast.again.factored import Factored
+from deferlp.fast.again.survey import Survey
+from deferlp.fast.interior import Options
+from deferlp.fast.simplex import Ending, WarmSimplex
+from deferlp.fast.verdict import Judge
+
+WARM, TINY = ("warm simplex",), 2.0**-20
+MODEL = Model([3, 5], [[1, 2], [3, 1]], [-8, -8], [14, 18], 0, 16, sense="max", offset=1)
+VERTEX = deferlp.solve(MODEL, vertex=True)
+INFEASIBLE = MODEL.replace(col_lower=[9, 0])
+UNBOUNDED = MODEL.replace(row_upper=None, col_upper=None)
+
+
+def fresh(model=MODEL, start=VERTEX):
+    return Factored(model, Earlier.of(start).for_model(model))
+
+
+def solved(held, survey=None):
+    return held.solve(survey or Survey(), Options(), math.inf)
+
+
+def edited(model, **changes):
+    """As a workspace gives it: with the very same matrix."""
+    space = deferlp.Workspace(model)
+    for method, arguments in changes.items():
+        getattr(space, method)(*arguments)
+    return space.model
+
+
+@pytest.mark.parametrize(
+    ("changes", "optimum"),
+    [
+        ({}, 38.2),
+        ({"set_costs": ([0, 1], [1, 5])}, 36),
+        ({"set_sense": ["min"]}, 1),
+        ({"set_col_bounds": (1, 0, 3)}, 31),
+        ({"set_col_bounds": (1, 6, 16)}, 37),
+        ({"set_row_bounds": (1, -8, 12)}, 37),
+        ({"set_offset": [2]}, 39.2),
+    ],
+)
+@pytest.mark.parametrize("unit", [1, TINY])
+def test_new_costs_and_bounds_reach_the_kept_factors(changes, optimum, unit):
+    space = deferlp.Workspace(MODEL)
+    space.add_rows([[unit, unit]], -8 * unit, 64 * unit)
+    space.add_columns([unit], [0, unit, 0], 0, 0)
+    space.solve()
+    assert space.solve().stages == WARM
+    held = space._continuation._factored
+    for method, arguments in changes.items():
+        getattr(space, method)(*arguments)
+    result = space.solve()
+    assert (result.stages, result.objective, space._continuation._factored) == (
+        WARM,
+        pytest.approx(optimum),
+        held,
+    )
+
+
+@pytest.mark.parametrize("part", ["col_lower", "col_upper", "row_lower", "row_upper", "c"])
+def test_the_judge_sees_a_change_in_any_one_part_in_its_own_units(part):
+    model = Model(
+        [TINY, TINY**2],
+        np.outer([1, TINY], [1, TINY]),
+        [-TINY, -(TINY**2)],
+        [TINY, TINY**2],
+        -TINY,
+        TINY,
+        offset=3,
+    )
+    held = fresh(model, deferlp.solve(model, vertex=True))
+    changed = SimpleNamespace(
+        **{
+            name: getattr(model, name)
+            for name in (
+                *("A", "c", "sense", "sign", "offset"),
+                *("col_lower", "col_upper", "row_lower", "row_upper"),
+            )
+        }
+    )
+    setattr(changed, part, 1.5 * getattr(model, part))
+    before, form = held.units.problem, held._form
+    assert held.take(changed)
+    for name in ("cost", "col_lower", "col_upper", "row_lower", "row_upper", "offset"):
+        factor = 1.5 if name == part or (name, part) == ("cost", "c") else 1
+        assert np.array_equal(getattr(held.units.problem, name), factor * getattr(before, name))
+    assert held._form.differences(form) == 2
+
+
+@pytest.mark.parametrize(("factor", "is_kept"), [(2, True), (0.5, True), (16, False), (1 / 16, False)])
+def test_bounds_of_another_size_need_another_scaling_and_costs_other_units(factor, is_kept):
+    model = MODEL.replace(c=MODEL.c * TINY)
+    bounds = {
+        "set_col_bounds": ([0, 1], 0, 16 * factor),
+        "set_row_bounds": ([0, 1], -8 * factor, model.row_upper * factor),
+    }
+    assert fresh(model).take(edited(model, **bounds)) is is_kept
+    unit = (held := fresh(model)).units.objective
+    assert held.take(edited(model, set_costs=([0, 1], model.c * factor)))
+    assert held.units.objective == unit * (1 if is_kept else factor)
+    assert not held.take(model.replace(A=model.A.toarray()))
+
+
+@pytest.mark.parametrize(("new", "is_built_upon"), [(1, True), (2, False)])
+def test_the_last_scaling_is_built_upon_if_it_covers_nine_tenths(monkeypatch, new, is_built_upon):
+    model, real, given = Model(np.ones(10), np.ones((1, 10)), 1), factored.Form.of, []
+    monkeypatch.setattr(factored.Form, "of", lambda problem, like: given.append(like) or real(problem))
+    Factored(model, factored.Start(None, None, units=1.0 * (np.arange(10) >= new)))
+    assert (given[0] is not None) is is_built_upon
+
+
+def spoil(monkeypatch, measure, *changes):
+    """The judge's next findings of this kind are changed so, and the last change stands."""
+    real, left = getattr(Judge, measure), list(changes)
+
+    def spoilt(*given):
+        found, (error, doubt) = real(*given), left.pop(0) if len(left) > 1 else left[0]
+        errors = (
+            {"residuals": found.residuals._replace(primal=error)} if measure == "point" else {"error": error}
+        )
+        return found._replace(doubt=doubt, **errors)
+
+    monkeypatch.setattr(Judge, measure, spoilt)
+
+
+@pytest.mark.parametrize(("error", "doubt"), [(1e-8, 1), (2e-8, 0), (0, 1.1)])
+@pytest.mark.parametrize(
+    ("model", "status", "measure"),
+    [
+        (INFEASIBLE, "infeasible", "infeasibility"),
+        (UNBOUNDED, "unbounded", "unboundedness"),
+        (UNBOUNDED, "unbounded", "point"),
+    ],
+)
+def test_a_warm_ray_and_its_point_must_be_beyond_doubt(monkeypatch, model, status, measure, error, doubt):
+    spoil(monkeypatch, measure, (error, doubt))
+    found = solved(fresh(model))
+    assert (found and (found.status, found.iterations, found.in_doubt)) == (
+        (status, 0, False) if doubt == 1 else None
+    )
+
+
+@pytest.mark.parametrize(
+    ("changes", "in_doubt"),
+    [
+        ([(1e-8, 1), (1, 9)], False),
+        ([(0, 1.1)], True),
+        ([(2e-8, 0)], None),
+        ([(0, 1.1), (0, 0)], False),
+        ([(2e-8, 0), (0, 0)], False),
+    ],
+)
+def test_a_warm_optimum_that_fails_or_is_in_doubt_is_polished_once(monkeypatch, changes, in_doubt):
+    spoil(monkeypatch, "point", *changes)
+    found = solved(fresh())
+    assert (found and found.in_doubt) is in_doubt
+
+
+def test_a_simplex_in_trouble_gives_no_answer(monkeypatch):
+    for name in ("resume", "optimise"):
+        monkeypatch.setattr(WarmSimplex, name, lambda _: Ending(Status.NUMERICAL_TROUBLE))
+    assert solved(fresh()) is None
+
+
+@pytest.mark.parametrize("is_ill", [False, True])
+def test_the_survey_has_the_last_word_on_the_conditioning(is_ill):
+    survey = Survey()
+    survey.is_ill_conditioned = lambda *_: is_ill
+    assert solved(fresh(), survey).is_ill_conditioned is is_ill
+
+
+@pytest.mark.parametrize(
+    ("model", "ray"),
+    [
+        (Model([0], [[TINY], [1]], [2 * TINY, None], [None, 1], None), [1, -TINY]),
+        (Model([-1, 0], [[TINY, -1]], 0, 0), [1, TINY]),
+    ],
+)
+def test_a_warm_ray_is_in_the_users_units(model, ray):
+    result = Continuation(deferlp.solve(model, max_iterations=0)).draft(model, Options()).result
+    assert (result.stages, result.ray) == (WARM, pytest.approx(ray))
+
+
+def test_the_work_of_each_solve_is_counted_from_its_start_and_a_rays_pivots_by_the_rows(monkeypatch):
+    held, survey, works = fresh(), Survey(), []
+    survey.check_work = lambda work, *_: works.append(work)
+
+    def resume(simplex, real=WarmSimplex.resume):
+        works.clear()
+        for work, pivots in script:
+            monkeypatch.setattr(WarmSimplex, "work", work)
+            simplex.watch(pivots)
+        return real(simplex)
+
+    monkeypatch.setattr(WarmSimplex, "resume", resume)
+    for script, counted in (([(0, 3), (0, 4), (50, 9)], [6, 14, 64]), ([(80, 5)], [30])):
+        solved(held, survey)
+        assert works[: len(script)] == counted
+
+
+def test_pivots_are_counted_from_none():
+    continuation = Continuation(VERTEX)
+    assert continuation.pivots == fresh().pivots == 0
+    continuation.draft(MODEL.replace(c=[1, 5]), Options())
+    assert continuation.pivots == 1
+
+
+@pytest.mark.parametrize(
+    ("has_start", "status", "has_basis", "is_learnt"),
+    [
+        (True, "optimal", True, True),
+        (True, "optimal", False, False),
+        (False, "optimal", False, True),
+        (False, "time_limit", False, False),
+    ],
+)
+def test_a_result_is_learnt_unless_it_has_less_to_offer(has_start, status, has_basis, is_learnt):
+    continuation = Continuation(VERTEX if has_start else None)
+    before, result = continuation._earlier, replace(VERTEX, status=Status(status))
+    continuation.learn(result if has_basis else replace(result, row_basis=None, col_basis=None))
+    assert (continuation._earlier is not before) is is_learnt
+
+
+def test_the_duals_that_are_left_are_in_the_models_sense():
+    (continuation := Continuation(VERTEX)).draft(MODEL, Options())
+    assert continuation._earlier.start.row_duals == pytest.approx([2.4, 0.2])
+
+
+def test_a_fresh_solve_gets_the_time_that_is_left_and_the_result_has_all_of_it(monkeypatch):
+    times, limits, real = iter([100, 103, 110]), [], again.solver.draft
+    monkeypatch.setattr(again, "time", SimpleNamespace(perf_counter=lambda: next(times)))
+    monkeypatch.setattr(Factored, "solve", lambda self, survey, options, deadline: limits.append(deadline))
+    monkeypatch.setattr(
+        again.solver,
+        "draft",
+        lambda model, options: limits.append(options.time_limit) or real(model, options),
+    )
+    result = Continuation(VERTEX).draft(MODEL, Options(time_limit=60)).result
+    assert (limits, result.seconds, result.stages[:2]) == ([160, 57], 10, (*WARM, "interior point"))
+
+
+@pytest.mark.parametrize(("seconds", "budget"), [(1, 1121), (100, 2100)])
+def test_a_warm_solve_has_the_budget_of_a_fresh_one(monkeypatch, seconds, budget):
+    times = iter([1000, 1000 + seconds, 1000 + seconds])
+    for module in (again, again.solver):
+        monkeypatch.setattr(module, "time", SimpleNamespace(perf_counter=lambda: next(times)))
+    assert Continuation(VERTEX).draft(MODEL, Options()).deadline == budget
+
+
+@pytest.mark.parametrize(("width", "is_held"), [(2, False), (6000, True)])
+def test_blas_is_held_to_one_thread_unless_the_vectors_are_short(monkeypatch, width, is_held):
+    model, held = Model(np.ones(width)), []
+    continuation = Continuation(deferlp.solve(model, vertex=True))
+    monkeypatch.setattr(again, "single_threaded_blas", lambda: held.append(1) or again.nullcontext())
+    continuation.draft(model, Options())
+    assert bool(held) is is_held
+
+
+@pytest.mark.parametrize(("costs", "x"), [([1, 5], [0, 7]), ([3, 5], [4, 4])])
+def test_at_the_time_limit_the_point_is_that_of_the_last_pivot(monkeypatch, costs, x):
+    def late(simplex, real=WarmSimplex.resume):
+        real(simplex)
+        raise TimeoutError
+
+    monkeypatch.setattr(WarmSimplex, "resume", late)
+    result = (
+        Continuation(replace(VERTEX, x=np.array([4.0, 4]))).draft(MODEL.replace(c=costs), Options()).result
+    )
+    assert (result.status, result.iterations, result.x) == ("time_limit", 0, pytest.approx(x))

@@ -1,0 +1,53 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import deferlp
+from deferlp import Model
+from deferlp.fast.again import Earlier
+from deferlp.fast.simplex import Place, Start
+
+BASIC, LOWER, UPPER, ZERO = Place
+START = Start(*map(np.array, ([2.0, 3], [4.0, 5], [BASIC, UPPER, LOWER, UPPER], [6.0, 7], [8.0, 9])))
+
+
+def carried(rows, columns, sense="min"):
+    model = Model(
+        np.zeros(len(columns)),
+        np.zeros((len(rows), len(columns))),
+        row_names=[*rows],
+        col_names=[*columns],
+        sense=sense,
+    )
+    return [part.tolist() for part in Earlier(START, ("r", "s"), ("a", "b")).for_model(model)]
+
+
+def test_a_new_row_is_basic_and_a_new_column_is_not_and_both_are_blank():
+    assert carried("rs", "ab") == [part.tolist() for part in START]
+    assert carried("rst", "abc") == [
+        [2, 3, 0],
+        [4, 5, 0],
+        [BASIC, UPPER, ZERO, LOWER, UPPER, BASIC],
+        [6, 7, 0],
+        [8, 9, 0],
+    ]
+    assert carried("ts", "bca", "max") == [
+        [3, 0, 2],
+        [0, -5],
+        [UPPER, ZERO, BASIC, BASIC, UPPER],
+        [0, 7],
+        [9, 0, 8],
+    ]
+
+
+@pytest.mark.parametrize(("bound", "has_ray"), [(-1, True), (None, False)])
+def test_only_a_farkas_ray_is_kept(bound, has_ray):
+    result = deferlp.solve(Model([-1], [[1]], None, bound))
+    assert (Earlier.of(result).start.farkas_ray is not None) is has_ray
+
+
+def test_half_a_basis_is_none():
+    result = deferlp.solve(Model([-1], [[1]], None, 1), vertex=True)
+    assert Earlier.of(result).start.places.tolist() == [BASIC, UPPER]
+    assert Earlier.of(replace(result, row_basis=None)).start.places is None

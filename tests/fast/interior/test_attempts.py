@@ -1,0 +1,159 @@
+"""The setups that are tried after trouble, against docs/verdicts.md."""
+
+import math
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from deferlp import Model, Status
+from deferlp.algorithm.methods import METHODS
+from deferlp.algorithm.protocol import Breakdown
+from deferlp.algorithm.stopping import Limits
+from deferlp.crosscheck.examination import Stumbler
+from deferlp.fast.interior import Options, Outcome, attempts, conclusive, embed
+from deferlp.fast.problem import Problem
+from deferlp.fast.verdict import Evidence, Judge
+
+INF, TROUBLE, LIMITS = math.inf, Status.NUMERICAL_TROUBLE, Limits(1e-8, 100)
+MODEL = Model(
+    [-3, -500, 1], [[100, 2e4, 0], [3, 100, 0], [1, 1, 1]], None, [1400, 18, None], [0, 0, 2], [1e9, None, 2]
+)
+
+
+def concluded(model=MODEL, unit=1, done=0, **options):
+    return conclusive(Judge(Problem.of(model), 1e-8), Options(threads=1, **options), unit, LIMITS, done)
+
+
+def test_bounds_from_1e8_on_are_left_out_unless_they_fix_or_lie_on_the_near_side():
+    lower, upper = [-1e8, -0.99e8, -2e8, 2e8, -3e8], [1e8, 0.99e8, -2e8, 3e8, -2e8]
+    found = attempts.without_far_bounds(Problem.of(Model(np.zeros(5), np.eye(5), lower, upper, lower, upper)))
+    assert found.row_lower.tolist() == found.col_lower.tolist() == [-INF, -0.99e8, -2e8, 2e8, -INF]
+    assert found.row_upper.tolist() == found.col_upper.tolist() == [INF, 0.99e8, -2e8, INF, -2e8]
+
+
+def test_each_setup_leaves_out_what_its_name_says():
+    seen, model = [], MODEL.replace(col_lower=[-1e9, 0, 2])
+
+    def stumbling(frame):
+        form, removed = frame.form, frame.evidence.prepared.presolved.removed
+        seen.append(
+            (
+                any(map(any, removed.values())),
+                (np.abs(form.col_scale[form.columns < form.shape[1]]) != 1).any(),
+            )
+        )
+        return Stumbler(frame)
+
+    outcome = concluded(model, wrap=stumbling)
+    assert outcome.stages == tuple(
+        f"interior point{ending}" for ending in ("", " without presolve", " without scaling")
+    )
+    assert seen == [(True, True), (False, True), (True, False)]
+    frames = [embed(Problem.of(model), Options(presolve=False), setup=setup) for setup in attempts.SETUPS]
+    assert [len(frame.form.upper) for frame in frames] == [1, 0, 1]
+
+
+def test_a_frame_is_by_default_presolved_scaled_and_in_the_problems_units():
+    frame = embed(Problem.of(MODEL), Options())
+    assert (frame.shape[0], frame.evidence.unit, (frame.form.row_scale != 1).any()) == (2, 1, True)
+
+
+@pytest.mark.parametrize(
+    ("endings", "status", "kept"),
+    [
+        ([(TROUBLE, 0.01)], TROUBLE, 0.01),
+        ([(Status.TIME_LIMIT, 5)], "time_limit", 5),
+        ([(TROUBLE, 0.011), (Status.INFEASIBLE, 5)], "infeasible", 5),
+        ([(TROUBLE, 3), (TROUBLE, 2), (Status.TIME_LIMIT, 4)], "time_limit", 2),
+    ],
+)
+def test_setups_go_on_after_trouble_far_from_the_optimum_and_the_best_point_is_kept(
+    monkeypatch, endings, status, kept
+):
+    left = list(endings)
+
+    def outcomes(attempt, unit, done):
+        ending, error = left.pop(0)
+        yield Outcome(TROUBLE, SimpleNamespace(error=9), done + 1, is_ill_conditioned=not done, stages=("a",))
+        yield Outcome(ending, SimpleNamespace(error=error), done + 3, stages=("b",))
+
+    monkeypatch.setattr(attempts.Attempt, "outcomes", outcomes)
+    found, count = concluded(), len(endings)
+    assert (found.status, found.point.error, found.iterations, found.stages) == (
+        status,
+        kept,
+        3 * count,
+        ("a", "b") * count,
+    )
+    assert found.is_ill_conditioned
+
+
+def test_only_the_first_setup_begins_outside_and_the_embedding_starts_afresh():
+    balances = []
+
+    def stumbling(frame):
+        balances.append(frame.system.regularisation.balance)
+        frame.system.regularisation.balance = 1e-7
+        return Stumbler(frame)
+
+    stages = concluded(method=METHODS["infeasible"], wrap=stumbling, done=4).stages
+    assert (stages[:2], len(stages), len(set(balances))) == (
+        ("infeasible interior point", "interior point"),
+        4,
+        1,
+    )
+
+
+def test_a_setup_that_fails_has_the_origin_and_no_doubt(monkeypatch):
+    def fail(*_):
+        raise Breakdown
+
+    monkeypatch.setattr(attempts, "embed", fail)
+    found = concluded(done=4)
+    assert (found.status, found.point.x.tolist(), found.iterations, found.in_doubt) == (
+        TROUBLE,
+        [0, 0, 2],
+        4,
+        False,
+    )
+
+
+def test_the_presolved_problem_is_handed_on_only_if_presolve_ran():
+    runs = iter([Stumbler, lambda frame: frame])
+    assert concluded().presolved.problem.matrix.shape == (2, 2)
+    assert (
+        concluded(presolve=False).presolved
+        is concluded(wrap=lambda frame: next(runs)(frame)).presolved
+        is None
+    )
+
+
+@pytest.mark.parametrize(("doubt", "in_doubt"), [(1, False), (1.1, True)])
+@pytest.mark.parametrize(
+    ("model", "status", "measure"),
+    [
+        (MODEL, "optimal", "point"),
+        (Model([1, 1], [[1, 2], [3, 1]], None, -1), "infeasible", "infeasibility"),
+        (Model([-1, -1], [[1, -2], [-3, 1]], None, -1), "unbounded", "point"),
+        (Model([-1, -1], [[1, -2], [-3, 1]], None, -1), "unbounded", "unboundedness"),
+    ],
+)
+def test_a_verdict_is_in_doubt_if_its_point_or_its_ray_is(
+    monkeypatch, model, status, measure, doubt, in_doubt
+):
+    for name in ("point", "infeasibility", "unboundedness"):
+        real, value = getattr(Evidence, name), doubt if name == measure else 0
+        monkeypatch.setattr(
+            Evidence, name, lambda *given, real=real, value=value: real(*given)._replace(doubt=value)
+        )
+    found = concluded(model, presolve=False)
+    assert (found.status, found.in_doubt) == (status, in_doubt)
+
+
+def test_an_unbounded_problems_point_has_its_own_objective_and_records_have_the_users_units():
+    model, records = Model([-1, -1], [[1, -2], [-3, 1]], None, -1), []
+    point = concluded(model, presolve=False).point
+    assert point.objective == pytest.approx(-point.x.sum())
+    concluded(unit=-4, listener=records.append, presolve=False)
+    assert [record.objective for record in records[-3:]] == pytest.approx([-4 * -35.2] * 3, rel=1e-2)
