@@ -1,151 +1,179 @@
 """Mutates algorithm/ and the Python of fast/ with Cosmic Ray, and counts the mutants that the tests kill.
 
-    python benchmarks/mutation.py --sample 200 --seed 0
+    python benchmarks/mutation.py --memory mutation.json
     python benchmarks/mutation.py --only fast/verdict/judge.py        # every mutant of one file
 
-Each mutant runs in a forked process, against the tests that cover its line, the quickest first, until one
-fails. One that outlasts the quick ones solves the cross-check's generated problems. It changes behaviour if a
-status, the stages, a number of iterations or an objective differs, and then meets the other tests too.
-Exits with 1 if under 95% of the mutants that are killed or change behaviour are killed.
+Each mutant meets the tests that cover its line, the quickest first, until one fails. A survivor counts as a
+change of behaviour unless harmless_mutants.txt lists it, and it also leaves the status, the stages, the
+iterations and the objective of some two hundred solves as they were.
+Exits with 1 if under 95% of the mutants that change behaviour are killed.
 Needs `pip install cosmic-ray`, the extra `test`, and Linux or macOS.
 """
 
 import argparse
+import hashlib
 import json
+import multiprocessing
+import os
 import random
 import sys
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from itertools import chain, groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import mutant_runs as runs
-from cosmic_ray import plugins
-from cosmic_ray.ast import ast_nodes, get_ast
-from cosmic_ray.mutating import MutationVisitor
+from mutant_answers import Answer, answers
+from mutants import FILES, Mutant, labels, mutants_of, original
 
 WANTED = 0.95
-FOLDERS = ("algorithm", "fast")
-OPERATORS = (
-    *(f"ReplaceBinaryOperator_{pair}" for pair in ("Add_Sub", "Sub_Add", "Mul_Div", "Div_Mul", "Pow_Mul")),
-    *(f"ReplaceBinaryOperator_{pair}" for pair in ("FloorDiv_Mul", "BitAnd_BitOr", "BitOr_BitAnd")),
-    *(f"ReplaceComparisonOperator_{pair}" for pair in ("Lt_GtE", "LtE_Gt", "Gt_LtE", "GtE_Lt", "Eq_NotEq")),
-    *(f"ReplaceComparisonOperator_{pair}" for pair in ("Lt_LtE", "LtE_Lt", "Gt_GtE", "GtE_Gt", "NotEq_Eq")),
-    *(f"ReplaceComparisonOperator_{pair}" for pair in ("Is_IsNot", "IsNot_Is")),
-    *(f"ReplaceUnaryOperator_Delete_{sign}" for sign in ("USub", "Not", "Invert")),
-    *("ReplaceTrueWithFalse", "ReplaceFalseWithTrue", "ReplaceAndWithOr", "ReplaceOrWithAnd", "AddNot"),
-    *("ReplaceBreakWithContinue", "ReplaceContinueWithBreak", "NumberReplacer", "ZeroIterationForLoop"),
-)
-"""Those that a programmer could slip into. The rest, such as << for +, mostly raise at once and flatter."""
-
-KILLED, CHANGED, BITS, SAME = "killed", "changes behaviour", "changes last digits", "changes nothing seen"
+KILLED, SURVIVED = "killed", "survived"
+SOLVING_SECONDS = 3
 
 
-class Mutant(NamedTuple):
-    file: str
-    line: int
-    operator: str
-    occurrence: int
-
-    @property
-    def source(self) -> str:
-        operator = plugins.get_operator(f"core/{self.operator}")()
-        return str(MutationVisitor.mutate_code(original(self.file), operator, self.occurrence))
-
-    def __str__(self) -> str:
-        pairs = zip(original(self.file).splitlines(), self.source.splitlines(), strict=False)
-        return f"{self.file}:{self.line}: {next((new for old, new in pairs if old != new), '').strip()}"
+class Fate(NamedTuple):
+    mutant: Mutant
+    kind: str
+    """Killed, survived, or the kind of its label."""
+    killer: str | None = None
 
 
-def original(file: str) -> str:
-    return (runs.PACKAGE / file).read_text(encoding="utf-8")
+class Census:
+    """`memory` holds each test's lines while its file and the source stand, and each mutant's last killer."""
+
+    def __init__(self, session: runs.Session, options: argparse.Namespace, memory: dict[str, Any]) -> None:
+        self.session, self.options, self.memory, self.labels = session, options, memory, labels()
+        self.killers: dict[str, str] = memory.setdefault("killers", {})
+        found = runs.forked(self.survey)
+        if len(found) < 3:
+            sys.exit("the tests or the solves fail without a mutant")
+        self.at_import, self.usual, memory["tests"] = found
+        self.tests = {key.partition(" ")[2]: test for key, test in memory["tests"].items() if test}
+
+    def survey(self) -> Iterator[Any]:
+        yield self.session.load()
+        yield from runs.forked(lambda: iter([answers()]))
+        source, known = "".join(map(original, FILES)), self.memory.get("tests", {})
+        keys = [
+            f"{hashlib.sha256((source + item.path.read_text('utf-8')).encode()).hexdigest()[:16]} {name}"
+            for name, item in self.session.tests.items()
+        ]
+        traced = self.in_parallel(
+            lambda key: known.get(key) or self.session.traced(key.partition(" ")[2]), keys
+        )
+        yield dict(zip(keys, traced, strict=True))
+
+    def fates(self, chosen: list[Mutant]) -> Iterator[Fate]:
+        """First those that need a fresh import, since the others are quicker once all is loaded."""
+        cold = [each for each in chosen if not each.scope or each.line in self.at_import.get(each.file, ())]
+        for mutants in cold, sorted({*chosen} - {*cold}):
+            if mutants is not cold:
+                self.session.load()
+            lines = [list(line) for _, line in groupby(mutants, lambda mutant: mutant[:2])]
+            yield from chain.from_iterable(self.in_parallel(self.fates_on_line, lines))
+
+    def fates_on_line(self, mutants: list[Mutant]) -> list[Fate]:
+        """What kills one is likely to kill the next."""
+        found, covering = [], self.covering(mutants[0])
+        for mutant in mutants:
+            hints = [self.killers.get(mutant.name), *(fate.killer for fate in found)]
+            names = [name for name in hints if name in self.tests] + covering
+            found.append(self.fate(mutant, {name: self.tests[name]["seconds"] for name in names}))
+        return found
+
+    def fate(self, mutant: Mutant, seconds: dict[str, float]) -> Fate:
+        killer = None
+        if label := self.labels.get(mutant.name):
+            killer = self.session.killer(mutant, seconds, self.options.quick)
+            if not killer and self.solves_alike(mutant):
+                return Fate(mutant, label)
+        killer = killer or self.session.killer(mutant, seconds, self.options.patience)
+        return Fate(mutant, KILLED if killer else SURVIVED, killer)
+
+    def solves_alike(self, mutant: Mutant) -> bool:
+        def solve() -> Iterator[bool]:
+            self.session.plant(mutant)
+            runs.allow(SOLVING_SECONDS)
+            yield len(found := answers()) == len(self.usual) and all(map(Answer.is_like, found, self.usual))
+
+        return runs.forked(solve) == [True]
+
+    def covering(self, mutant: Mutant) -> list[str]:
+        """The quickest case of each test first, and those of the file's folder and name before the others.
+
+        A line that runs at import counts as covered by whatever covers its file.
+        """
+        tests, file = self.tests, Path(mutant.file)
+        names = [name for name, test in tests.items() if mutant.file in test["lines"]]
+        if mutant.scope and mutant.line not in self.at_import.get(mutant.file, ()):
+            names = [name for name in names if mutant.line in tests[name]["lines"][mutant.file]] or names
+        word, seen, costs = file.parent.name if file.stem == "__init__" else file.stem, Counter(), {}
+        for name in sorted(names or tests, key=lambda name: tests[name]["seconds"]):
+            seen[function := name.partition("[")[0]] += 1
+            path = Path(name.partition("::")[0])
+            kinship = (word in path.stem) + 2 * (path.parent == "tests" / file.parent)
+            costs[name] = tests[name]["seconds"] * seen[function] / 10**kinship
+        return sorted(costs, key=costs.__getitem__)
+
+    def in_parallel(self, work: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]:
+        _WORK[:] = [work]
+        with ProcessPoolExecutor(self.options.jobs, multiprocessing.get_context("fork")) as pool:
+            yield from pool.map(_inherited_work, items)
 
 
-def mutants(files: list[str]) -> Iterator[Mutant]:
-    operators = {name: plugins.get_operator(f"core/{name}")() for name in OPERATORS}
-    for file in files:
-        nodes = list(ast_nodes(get_ast(original(file))))
-        for name, operator in operators.items():
-            places = [(node, start) for node in nodes for start, _ in operator.mutation_positions(node)]
-            for occurrence, (node, (line, _)) in enumerate(places):
-                if not is_annotation(node):
-                    yield Mutant(file, line, name, occurrence)
+_WORK: list[Callable[[Any], Any]] = []
+"""The workers inherit it, since a session cannot be pickled."""
 
 
-def is_annotation(node: Any) -> bool:
-    while node.parent is not None:
-        before = node.get_previous_sibling()
-        if before == "->" or (before == ":" and node.parent.type in ("tfpdef", "annassign")):
-            return True
-        node = node.parent
-    return False
+def _inherited_work(item: Any) -> Any:
+    return _WORK[0](item)
 
 
-def covering(mutant: Mutant, tests: dict[str, runs.Traced]) -> list[str]:
-    """The quickest case of each test first, and those that are named after the file before the others.
-
-    A line that runs at import counts as covered by whatever covers its file.
-    """
-    of_file = [name for name, test in tests.items() if mutant.file in test["lines"]] or list(tests)
-    names = [name for name in of_file if mutant.line in tests[name]["lines"].get(mutant.file, ())] or of_file
-    seen: Counter[str] = Counter()
-    costs = {}
-    for name in sorted(names, key=lambda name: tests[name]["seconds"]):
-        seen[function := name.partition("[")[0]] += 1
-        is_own = Path(mutant.file).stem in function
-        costs[name] = (tests[name]["seconds"] + runs.OVERHEAD) * seen[function] / (10 if is_own else 1)
-    return sorted(names, key=costs.__getitem__)
+def chosen_by(options: argparse.Namespace) -> list[Mutant]:
+    every = [mutant for file in FILES for mutant in mutants_of(file)]
+    if stale := labels().keys() - {mutant.name for mutant in every}:
+        sys.exit("\n".join(["these labels name no mutant:", *sorted(stale)]))
+    sample = random.Random(options.seed).sample(every, len(every))[: options.sample]
+    return sorted(each for each in sample if each.name.startswith(tuple(options.only)))
 
 
-def fate(
-    mutant: Mutant, tests: dict[str, runs.Traced], usual: list[runs.Answer], quick: float, patience: float
-) -> str:
-    change = mutant.file, mutant.source
-    seconds = {name: tests[name]["seconds"] for name in covering(mutant, tests)}
-    left = runs.forked(change, runs.untried, seconds, quick)
-    if left is None:
-        return KILLED
-    answers = runs.forked(change, runs.answers)
-    if answers is not None and all(map(runs.Answer.is_like, answers, usual)):
-        return SAME if answers == usual else BITS
-    return KILLED if runs.forked(change, runs.untried, left, patience) is None else CHANGED
+def count(session: runs.Session, options: argparse.Namespace, chosen: list[Mutant]) -> bool:
+    path, kinds = options.memory, Counter()
+    memory = json.loads(path.read_text("utf-8")) if path and path.exists() else {}
+    census = Census(session, options, memory)
+    try:
+        for mutant, kind, killer in census.fates(chosen):
+            kinds[kind] += 1
+            if killer:
+                census.killers[mutant.name] = killer
+            print(f"{kind:<11}{mutant.name}", file=sys.stderr, flush=True)
+    finally:
+        if path:
+            path.with_suffix(".part").write_text(json.dumps(memory), "utf-8")
+            path.with_suffix(".part").replace(path)
+    share = kinds[KILLED] / (kinds[KILLED] + kinds[SURVIVED] or 1)
+    print(f"{len(chosen):,} mutants, against {len(census.tests):,} tests")
+    print(*(f"{number:>6,}  {kind}" for kind, number in kinds.most_common()), sep="\n")
+    print(f"Killed: {share:.1%} of those that change behaviour, and {kinds[KILLED] / len(chosen):.1%} of all")
+    return share >= WANTED or not kinds[SURVIVED]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--sample", type=int, help="so many mutants, drawn at random; all by default")
-    parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument(
-        "--only", nargs="+", default=[""], metavar="FILE[:LINE]", help="of the sample, just these"
-    )
-    parser.add_argument("--quick", type=float, default=1.5, help="processor seconds of tests for any mutant")
-    parser.add_argument("--patience", type=float, default=60, help="more for one that changes behaviour")
-    parser.add_argument("--coverage", type=Path, help="keeps each test's lines, for runs on the same source")
+    add = parser.add_argument
+    add("--sample", type=int, help="so many mutants, drawn at random; all by default")
+    add("--seed", type=int, default=0)
+    add("--only", nargs="+", default=[""], metavar="START", help="those whose names start so, as with a file")
+    add("--patience", type=float, default=5, help="processor seconds of tests for a mutant")
+    add("--quick", type=float, default=0.3, help="the same for one that seems harmless")
+    add("--jobs", type=int, default=os.cpu_count())
+    add("--memory", type=lambda name: Path(name).resolve(), help="a file that makes the next run quicker")
     options = parser.parse_args()
-
-    paths = sorted(path for folder in FOLDERS for path in (runs.PACKAGE / folder).rglob("*.py"))
-    files = [path.relative_to(runs.PACKAGE).as_posix() for path in paths]
-    every = list(mutants(files))
-    chosen = random.Random(options.seed).sample(every, len(every))[: options.sample]
-    chosen = [each for each in chosen if {"", each.file, f"{each.file}:{each.line}"} & {*options.only}]
-    if not chosen:
+    if not (chosen := chosen_by(options)):
         parser.error("no mutant is left")
-    known = json.loads(options.coverage.read_text()) if options.coverage and options.coverage.exists() else {}
-    tests, usual = runs.forked(None, runs.traced, files, known), runs.forked(None, runs.answers)
-    if not tests or usual is None:
-        sys.exit("the tests or the solves fail without a mutant")
-    if options.coverage:
-        options.coverage.write_text(json.dumps(tests))
-
-    fates: Counter[str] = Counter()
-    for mutant in chosen:
-        fates[found := fate(mutant, tests, usual, options.quick, options.patience)] += 1
-        print(f"{found:<21}{mutant}", file=sys.stderr, flush=True)
-    share = fates[KILLED] / (fates[KILLED] + fates[CHANGED] or 1)
-    print(f"{len(chosen):,} of {len(every):,} mutants, against {len(tests):,} tests")
-    print(*(f"{fates[name]:>6,}  {name}" for name in (KILLED, CHANGED, BITS, SAME)), sep="\n")
-    print(f"Killed: {share:.1%} of those that change behaviour, and {fates[KILLED] / len(chosen):.1%} of all")
-    sys.exit(share < WANTED and fates[CHANGED] > 0)
+    sys.exit(not runs.in_session(lambda session: count(session, options, chosen)))
 
 
 if __name__ == "__main__":

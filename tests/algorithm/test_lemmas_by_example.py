@@ -96,7 +96,7 @@ def test_a_full_step_may_aim_at_the_mean_and_not_above_it(condition):
         (1 + EDGE, 1, False),
         (EDGE, 1 + EDGE, False),
         (-EDGE, HALF, False),
-        (0, 0, False),
+        (EDGE, -HALF, False),
     ],
 )
 def test_damping_is_for_lengths_and_targets_up_to_one(alpha, sigma, holds):
@@ -146,7 +146,7 @@ def test_the_printed_theorem_4_applies_just_where_the_thesis_says():
 
     least = largest(lambda sigma: as_printed(CASE, FIFTH, sigma).hypotheses, 1, HALF)
     assert (least < 1, margin(1 - least)) == (True, pytest.approx(0, abs=1e-7))
-    assert not as_printed(CASE, FIFTH, 1 + EDGE).hypotheses
+    assert [as_printed(CASE, FIFTH, sigma).hypotheses for sigma in (ONE, 1 + EDGE)] == [True, False]
     assert not as_printed(Case([[1, 2, 1]], [1, 1, 1], [1, 1, 14]), FIFTH, ONE).hypotheses
     assert not lemmas.theorem_4_as_printed(CASE.point, *CASE.both(HALF), FIFTH, ONE).hypotheses
 

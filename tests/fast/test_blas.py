@@ -101,3 +101,47 @@ def test_the_first_solve_keeps_neither_blas_nor_a_variable_of_the_environment():
     """
     clean = {name: value for name, value in os.environ.items() if not name.startswith("KMP_")}
     subprocess.run([sys.executable, "-c", script, PLAN], env=clean, check=True, timeout=PATIENCE)
+
+
+def library(api, layer, *functions):
+    """Its setting can be made through threadpoolctl, and through these pairs of its own functions."""
+    found = SimpleNamespace(internal_api=api, threading_layer=layer, dynlib=SimpleNamespace(), calls=[])
+    owners = [(found, "get_num_threads", "set_num_threads"), *((found.dynlib, *pair) for pair in functions)]
+    for owner, getter, setter in owners:
+        setattr(owner, getter, lambda: 4)
+        setattr(owner, setter, lambda count, setter=setter: found.calls.append((setter, count)))
+    return found
+
+
+OPENBLAS, OPENMP = (
+    ("openblas_get_num_threads", "openblas_set_num_threads"),
+    ("omp_get_max_threads", "omp_set_num_threads"),
+)
+
+
+@pytest.mark.parametrize(
+    ("kind", "setter", "times"),
+    [
+        (("openblas", "pthreads", OPENBLAS, OPENMP), OPENBLAS[1], 1),
+        (("openblas", "openmp", OPENBLAS), OPENBLAS[1], 1),
+        (("openblas", "openmp", OPENBLAS, OPENMP), OPENMP[1], 2),
+        (("blis", "openmp", OPENMP), "set_num_threads", 1),
+    ],
+)
+def test_a_setting_of_the_process_is_made_once_and_one_of_a_thread_in_each_context(
+    monkeypatch, kind, setter, times
+):
+    found = library(*kind)
+    monkeypatch.setattr(blas, "_libraries", lambda: [found])
+    monkeypatch.setattr(blas, "_LIMITS", blas._Limits())
+    with blas.single_threaded_blas():
+        assert found.calls == [(setter, 1)]
+        with blas.single_threaded_blas():
+            pass
+    assert found.calls == [(setter, 1)] * times + [(setter, 4)] * times
+
+
+def test_the_users_own_variable_stays(monkeypatch):
+    monkeypatch.setenv("KMP_DUPLICATE_LIB_OK", "False")
+    blas._libraries()
+    assert os.environ["KMP_DUPLICATE_LIB_OK"] == "False"

@@ -1,4 +1,7 @@
+import math
 import os
+import sys
+from types import SimpleNamespace
 
 import pytest
 
@@ -42,6 +45,8 @@ def version_1(group, quota):
         ({"own": "4:memory:/a\n3:cpu,cpuacct:/b", **version_1("a/", 100000), **version_1("b/", 500000)}, 5),
         # A container sees its own group at the top, though it is listed under the host's name for it.
         ({"own": "3:cpu,cpuacct:/docker/0123", **version_1("", 300000)}, 3),
+        ({"own": "0::/", "cpu.max": "0 100000"}, 64),
+        ({"own": "0::/", "cpu.max": "1 1"}, 1),
         ({"own": "nonsense", "cpu.max": "5 0"}, 64),
     ],
 )
@@ -78,3 +83,28 @@ def test_the_limits_are_not_read_for_a_factor_of_a_few_megabytes(monkeypatch):
     machine.require_memory(1, 2**24)
     with pytest.raises(machine.TooLarge):
         machine.require_memory(1, 2**28)
+
+
+@pytest.mark.parametrize(
+    ("platform", "count", "cores"), [("linux", 64, 3), ("darwin", 64, 64), ("darwin", None, 1)]
+)
+def test_on_linux_the_cores_are_those_that_this_process_is_allowed(
+    container, monkeypatch, platform, count, cores
+):
+    monkeypatch.setattr(machine, "sys", SimpleNamespace(platform=platform))
+    monkeypatch.setattr(os, "sched_getaffinity", lambda process: range(3 + process), raising=False)
+    monkeypatch.setattr(os, "cpu_count", lambda: count)
+    assert machine.cores() == cores
+
+
+@pytest.mark.parametrize(
+    ("platform", "pages", "soft", "memory"),
+    [("linux", 5, -1, 20), ("linux", 5, 1, 1), ("linux", 0, -1, math.inf), ("win32", 5, 1, math.inf)],
+)
+def test_memory_is_the_least_of_the_limits_that_are_known(
+    container, monkeypatch, platform, pages, soft, memory
+):
+    monkeypatch.setattr(machine, "sys", SimpleNamespace(platform=platform))
+    monkeypatch.setattr(os, "sysconf", {"SC_PHYS_PAGES": pages, "SC_PAGE_SIZE": 4}.get, raising=False)
+    monkeypatch.setitem(sys.modules, "resource", SimpleNamespace(RLIMIT_AS=9, getrlimit={9: (soft, 7)}.get))
+    assert machine.memory() == memory

@@ -142,3 +142,16 @@ def test_a_solve_ends_after_a_thousand_iterations_by_default(monkeypatch):
     )
     deferlp.solve(MODEL)
     assert seen[0].max_iterations == 1000
+
+
+def test_a_result_and_its_records_are_in_the_users_units_and_sense():
+    tiny, records = 2.0**-20, []
+    model = Model(
+        [3 * tiny, 5 * tiny, tiny], [[1, 2, 1], [3, 1, 1]], None, [14 * tiny**2, 18 * tiny**2], sense="max"
+    )
+    result = solver.solve(model, Options(presolve=False, listener=records.append))
+    assert [result.objective / tiny**3, records[-1].objective / tiny**3] == pytest.approx([37.2] * 2)
+    assert result.x / tiny**2 == pytest.approx([4.4, 4.8, 0], abs=1e-6)
+    assert np.append(result.row_duals, result.reduced_costs) / tiny == pytest.approx(
+        [2.4, 0.2, 0, 0, -1.6], abs=1e-6
+    )

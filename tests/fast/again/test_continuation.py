@@ -280,3 +280,12 @@ def test_at_the_time_limit_the_point_is_that_of_the_last_pivot(monkeypatch, cost
         Continuation(replace(VERTEX, x=np.array([4.0, 4]))).draft(MODEL.replace(c=costs), Options()).result
     )
     assert (result.status, result.iterations, result.x) == ("time_limit", 0, pytest.approx(x))
+
+
+def test_a_warm_optimum_is_judged_in_the_models_own_units():
+    model = MODEL.replace(
+        c=MODEL.c * TINY, row_lower=None, row_upper=MODEL.row_upper * TINY, col_upper=None, offset=0
+    )
+    result = Continuation(VERTEX).draft(model, Options()).result
+    assert (result.stages, result.iterations) == (WARM, 0)
+    assert np.append(result.x, result.row_duals) / TINY == pytest.approx([4.4, 4.8, 2.4, 0.2])

@@ -52,6 +52,7 @@ def test_each_setup_leaves_out_what_its_name_says():
     assert seen == [(True, True), (False, True), (True, False)]
     frames = [embed(Problem.of(model), Options(presolve=False), setup=setup) for setup in attempts.SETUPS]
     assert [len(frame.form.upper) for frame in frames] == [1, 0, 1]
+    assert frames[2].form.row_scale.tolist() == [2**-14, 2**-7]
 
 
 def test_a_frame_is_by_default_presolved_scaled_and_in_the_problems_units():

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from deferlp import Model
-from deferlp.fast.interior import Options, dependence, embed, flat_rays
+from deferlp.algorithm.protocol import Breakdown
+from deferlp.fast.interior import Infeasible, Options, dependence, embed, flat_rays
 from deferlp.fast.interior.dependence import Dependence, is_rounded_law, remainder
 from deferlp.fast.problem import Problem
 
@@ -116,3 +117,24 @@ def test_a_flat_ray_is_the_part_of_the_data_in_a_null_space():
     assert (x / abs(x[0]), np.abs(found).max()) == (pytest.approx([1, 1, -1, 0]), 1)
     assert flat_rays.unit(np.array([0.25, -0.5])).tolist() == [0.5, -1]
     assert flat_rays.unit(np.zeros(1)).tolist() == [0]
+
+
+def test_a_far_bound_is_far_in_the_models_units_whatever_the_scaling_makes_of_it():
+    rows = np.array([[1, 1, 1], [1, 1 + 1e-7, 0]]) * [2.0**-90, 2.0**-90, 1]
+    assert frame_of(
+        [0, 0, 1], np.vstack([rows, [2.0**-90, 2.0**-90, 2]]), 1, 1, [-1e8, -1e8, 0]
+    ).is_ill_conditioned
+
+
+@pytest.mark.parametrize(
+    ("model", "side"),
+    [
+        ((np.ones(4), np.vstack([lines(0), [1, 0, 0, 0]]), [1, 1, 3, 1], [1, 1, 3, 1]), "infeasibility"),
+        (([1, 1, 3], lines(0).T, 1, None, None), "unboundedness"),
+    ],
+)
+def test_a_frame_begins_far_along_a_flat_ray_and_none_outside_takes_over(model, side):
+    frame = frame_of(*model)
+    assert max(getattr(frame.estimate(), side), getattr(frame.measure(), side)) <= 1e-8
+    with pytest.raises(Breakdown):
+        Infeasible(frame)

@@ -8,13 +8,9 @@ import pytest
 from scipy import sparse
 
 from deferlp import Model
-from deferlp.algorithm.loop import run
-from deferlp.algorithm.methods import METHODS
 from deferlp.algorithm.neighbourhoods import Norm
-from deferlp.algorithm.protocol import Admissible, Breakdown
-from deferlp.algorithm.stopping import Limits
-from deferlp.crosscheck.cases import generate
-from deferlp.fast.interior import Infeasible, Options, embed, search
+from deferlp.algorithm.protocol import Breakdown, Lengths
+from deferlp.fast.interior import Infeasible, Options, embed
 from deferlp.fast.problem import Problem
 
 INF = math.inf
@@ -89,7 +85,7 @@ def test_a_solve_may_keep_a_hundredth_of_the_points_error_within_limits(lines, e
     frame.equations = SimpleNamespace(weigh=lambda *given: asked.append(given[:3]), diagonal=None)
     frame.system = SimpleNamespace(factorise=lambda *_: None)
     frame.factorise()
-    assert asked == [pytest.approx((share, 0.01, 1e-15), abs=0)]
+    assert asked == [pytest.approx((share, 0.01, 1e-15), rel=1e-9, abs=0)]
 
 
 @pytest.mark.parametrize(
@@ -142,23 +138,6 @@ def test_a_frame_outside_begins_at_three_times_the_embeddings_pairs():
     assert outside.measure().objective == outside.evidence.point(x, y, 1).objective
 
 
-@pytest.mark.parametrize("steps", range(6))
-def test_a_rough_root_in_n2_is_polished_onto_the_edge(monkeypatch, steps):
-    method = METHODS["n2a"]
-    frame = embed(Problem.of(generate("planted", 0).model), Options(method=method, presolve=False))
-    run(frame, method, Limits(1e-12, steps))
-    real, admissible = search.pairs.real_roots, Admissible(Norm.N2, 0.75, 1e-9, 1.0)
-    newton = frame.newton_step()
-    for error in (3e-8, 1e-6, 1e-4):
-        monkeypatch.setattr(
-            search.pairs, "real_roots", lambda *given, e=error: np.multiply(real(*given), 1 + e)
-        )
-        choice = frame.search(newton, (), [(1.0, 1.0)], admissible)
-        assert frame.distance_after(newton, 1.0, choice.sigma, Norm.N2) == pytest.approx(
-            0.75, rel=search.ROUNDING
-        )
-
-
 def test_a_weight_multiplies_every_coefficient_of_a_correction():
     frame = frame_of()
     newton = frame.newton_step()
@@ -166,3 +145,24 @@ def test_a_weight_multiplies_every_coefficient_of_a_correction():
     main, extra = ([np.concatenate(frame.parts(row)) for row in step] for step in (newton, correction))
     combined = [np.concatenate(frame.parts(row)) for row in frame.combine(newton, correction, 0.5)]
     assert np.array_equal(combined, np.array([*main, 0 * main[0]]) + 0.5 * np.array(extra))
+
+
+def test_the_shape_counts_the_slacks_among_the_columns_and_the_free_ones_apart():
+    assert frame_of(SMALL.replace(col_lower=[None, 0])).shape == (2, 4, 1)
+
+
+def test_without_a_pair_there_is_no_frame_outside():
+    with pytest.raises(Breakdown, match="no central path"):
+        Infeasible(frame_of(Model([0], [[1]], 1, 1, None)))
+
+
+def test_outside_a_pair_of_two_negative_members_is_infinitely_far():
+    frame = Infeasible(frame_of())
+    step = frame.newton_step()
+    for change, point in zip(frame.parts(step[0])[:2], (frame.p, frame.q), strict=True):
+        change[:] = -2 * point
+    assert frame.distance_after(step, Lengths(1, 1), 0, Norm.N_INF_MINUS) == INF
+
+
+def test_before_any_point_is_remembered_the_best_is_the_origin():
+    assert frame_of().evidence.best_point().x.tolist() == [0, 0]

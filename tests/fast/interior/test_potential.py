@@ -1,11 +1,14 @@
 import numpy as np
 import pytest
 
+from deferlp import Model
 from deferlp.algorithm.choice import FREE_LENGTHS
 from deferlp.algorithm.methods import METHODS
 from deferlp.algorithm.potential import LEAST_DECREASE
 from deferlp.fast import solver
-from deferlp.fast.interior import POINT
+from deferlp.fast.interior import POINT, Options, embed
+from deferlp.fast.interior.potential import bottom
+from deferlp.fast.problem import Problem
 from deferlp.reference import directions, potential
 from deferlp.reference.arithmetic import Arithmetic
 from deferlp.reference.newton import Point
@@ -86,3 +89,31 @@ def test_the_reference_finds_the_same_targets():
             return ours
 
     solve_through(Compared, 2)
+
+
+@pytest.mark.parametrize(
+    ("base", "slope", "alpha"),
+    [
+        ([-0.1, 1.2], [0.5, 0], 1),
+        ([0.3, 0.01, 0.01, 0.01], [-0.5, 9, 9, 9], 0.1),
+        ([0.01, 0.01], [9, 9], 0.1),
+        ([1, 1], [0.0101, 0.0101], 0.01),
+        ([1, 1], [0.1, 0.1], 0.5),
+        ([0.4, 2.5], [0.6, -0.5], 0.2),
+    ],
+)
+def test_the_bottom_is_that_of_a_fine_grid(base, slope, alpha):
+    base, slope, grid = np.array(base), np.array(slope), np.linspace(0, 1, 10001)
+    grid = grid[(base + np.outer(grid, slope)).min(axis=1) > 0]
+    values = len(base) * np.log(1 - alpha + alpha * grid) - np.log(base + np.outer(grid, slope)).sum(axis=1)
+    assert bottom(base, slope, alpha, 0) == pytest.approx(grid[values.argmin()], abs=2e-4)
+
+
+@pytest.mark.parametrize("share", [0, -0.5])
+def test_there_is_no_descent_if_a_member_is_not_positive_whatever_sigma(share):
+    frame = embed(
+        Problem.of(Model([1, 2], [[1, 1]], 1)), Options(method=METHODS["potential"], presolve=False)
+    )
+    affine, centring = step = frame.newton_step()
+    frame.parts(affine)[0][0], frame.parts(centring)[0][0] = 2 * (share - 1) * frame.p[0], 0
+    assert frame.descent(step, (), 0.5, 1e-5) is None

@@ -65,3 +65,7 @@ def test_the_least_squares_point_is_nearest_to_the_smallest_within_the_bounds():
         pytest.approx(scaled.cost - z),
     )
     assert projected == pytest.approx(probe - a @ inverse @ probe, abs=1e-4)
+
+
+def test_a_slack_is_far_from_a_thousand_times_the_typical_one():
+    assert [start(form([0], [bound]), [2e5], [0])[0][1] == bound for bound in (1.9e8, 2.1e8)] == [False, True]

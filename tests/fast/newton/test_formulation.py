@@ -160,3 +160,15 @@ def test_the_cheapest_wins_and_the_augmented_system_enters_once_the_others_are_d
 @pytest.mark.parametrize(("width", "entered"), [(10, [10]), (9, [10, 2])])
 def test_the_augmented_system_needs_a_column_that_is_longer_than_the_mean_row(monkeypatch, width, entered):
     assert contest(monkeypatch, {10: 2, 2: 3}, [10] * width)[0] == entered
+
+
+def test_short_columns_in_other_rows_do_not_thin_out_a_dense_block():
+    matrix, lengths = with_lengths([160] * 16 + [32] * 20, 800, np.r_[[0] * 16, 160 + 32 * np.arange(20)])
+    assert find_dense_block(matrix, lengths, 160).columns.tolist() == list(range(16))
+
+
+def test_a_pattern_in_the_making_is_priced_by_one_of_its_triangles(monkeypatch):
+    monkeypatch.setattr(formulation, "reduced_pattern", lambda *given: given[-1](1000) or None)
+    bounds = []
+    eliminated(with_lengths([2])[0], 2, bounds.append)
+    assert bounds[-1] == 2 + costs.least_for(500, 0)

@@ -51,8 +51,9 @@ def test_the_claim_is_true_just_when_the_residuals_are_within_their_weights(shar
     assert is_accurate == (left <= accuracy) == (share < 1)
 
 
-def test_an_error_that_will_not_fall_leaves_the_regularised_solution():
-    assert refined([1e-9], 1e-9) == (False, 2, pytest.approx(1 - 1e-9, rel=1e-12))
+@pytest.mark.parametrize("accuracy", [1e-9, 0.6])
+def test_an_error_that_will_not_fall_leaves_the_regularised_solution(accuracy):
+    assert refined([1e-9], accuracy) == (False, 2, pytest.approx(1 - 1e-9, rel=1e-12))
 
 
 def test_a_small_gain_is_kept_if_it_is_enough():
@@ -62,3 +63,7 @@ def test_a_small_gain_is_kept_if_it_is_enough():
 @pytest.mark.parametrize("sign", [1, -1])
 def test_a_correction_is_magnified_a_thousandfold_at_most(sign):
     assert refined([1e-3 / 2], 0.6, sides=sign)[1:] == (1, pytest.approx(0.5, rel=1e-2))
+
+
+def test_refinement_goes_on_while_the_error_is_twice_what_is_allowed():
+    assert refined([0.2, 1.8], 0.5)[:2] == (True, 2)

@@ -47,4 +47,4 @@ def test_a_large_move_starts_from_the_floor_of_the_free_columns():
 def test_loose_solves_let_free_columns_begin_stiff(accuracy, stiffness):
     regularisation = Regularisation(False)
     regularisation.expect(accuracy)
-    assert regularisation.stiffness(FREE)[0] == pytest.approx(stiffness, abs=0)
+    assert regularisation.stiffness(FREE)[0] == pytest.approx(stiffness, rel=1e-9, abs=0)

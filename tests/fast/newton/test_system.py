@@ -48,3 +48,23 @@ def test_a_dense_block_with_twins_is_assembled_by_blas(kept):
     sides = rng.normal(size=260)
     wanted = np.linalg.solve(dense / diagonal @ dense.T + 1e-10 * np.eye(260), sides)
     assert system.project(np.zeros(len(diagonal)), sides)[-260:] == pytest.approx(wanted, rel=1e-6)
+
+
+@pytest.mark.parametrize(("longest", "stiffness"), [(2, 1e-15), (1, 1e-9)])
+def test_rows_are_stiffer_beside_kept_columns(longest, stiffness):
+    matrix = columns([[1.0, 1], [1, 0]])
+    system = NewtonSystem(matrix, eliminated(matrix, longest), Team(), NO_LIMIT)
+    assert system.regularisation.stiffness(np.ones(2))[2] == pytest.approx(stiffness, rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize(("size", "hired"), [(5, 0), (400, 1)])
+def test_threads_are_hired_for_a_dear_factor_and_for_every_two_pieces_of_the_matrix(size, hired):
+    asked = []
+
+    class Agency(Team):
+        def hire(self, count):
+            asked.append(count)
+
+    matrix = columns(np.ones((size, size)))
+    system = NewtonSystem(matrix, eliminated(matrix, size), Agency(), NO_LIMIT)
+    assert (asked[0], min(asked[1], 1), len(system.factor._tasks) > 1) == (matrix.pieces // 2, hired, hired)

@@ -3,8 +3,10 @@ import pytest
 import scipy.sparse as sp
 
 import deferlp
+from deferlp.fast.prepare import prepared_from
 from deferlp.fast.prepare.standard import standard_form
 from deferlp.fast.problem import Problem
+from deferlp.fast.watch import NO_LIMIT
 from support.verdicts import planted
 
 
@@ -32,3 +34,14 @@ def test_scaling_undoes_a_bad_one_by_powers_of_two():
     form = standard_form(Problem.of(deferlp.Model(np.ones(9), matrix, 1, 1)), 4)
     assert dense(form).max() / dense(form).min() < 16
     assert (np.frexp(np.r_[form.row_scale, form.col_scale])[0] == 0.5).all()
+
+
+def test_without_presolve_no_row_goes_and_a_fixed_column_comes_back_in_a_point_but_not_in_a_direction():
+    problem = Problem.of(deferlp.Model([1, 1], [[1, 1], [0, 0]], 0, 5, [0, 3], [None, 3]))
+    prepared = prepared_from(problem, NO_LIMIT, reduce=False, scaling_passes=4)
+    x, y = np.zeros(prepared.form.matrix.width), np.zeros(2)
+    assert prepared.presolved.problem.matrix.shape == (2, 2)
+    assert (prepared.restore_point(x, y)[0].tolist(), prepared.restore_direction(x).tolist()) == (
+        [0, 3],
+        [0, 0],
+    )

@@ -86,3 +86,7 @@ def test_the_sizes_of_a_problem_leave_out_zeros_and_infinities():
         0,
         False,
     )
+
+
+def test_a_problem_has_no_offset_unless_it_is_given_one():
+    assert Problem(*[None] * 6).offset == 0

@@ -3,6 +3,7 @@ import pytest
 
 from deferlp import Model, solve
 from deferlp.fast.problem import Problem
+from deferlp.fast.simplex import Simplex
 from deferlp.fast.simplex.farkas import conflicting_basis
 from deferlp.fast.simplex.form import Place
 from deferlp.model.result import Status
@@ -27,3 +28,26 @@ def test_the_named_variable_is_violated_and_its_row_is_a_farkas_ray(seed):
 def test_no_ray_leads_to_a_conflict_in_a_feasible_problem(ray):
     problem = Problem.of(Model([1, 1], [[1, 2], [3, 1]], 1))
     assert conflicting_basis(problem, np.array(ray), lambda pivots: None) is None
+
+
+@pytest.mark.parametrize("size", [1e-3, 1e3])
+def test_the_pushes_start_from_an_optimal_pair_for_the_shortfall(monkeypatch, size):
+    """x₀ ≤ 1 and x₂ ≥ 2 keep x₀ − x₂ from reaching 3. The free x₁ cancels but for noise."""
+    starts, real = [], Simplex.start_at_point
+    monkeypatch.setattr(
+        Simplex, "start_at_point", lambda self, *pair: starts.append(pair) or real(self, *pair)
+    )
+    model = Model([1, 1, 1], [[1, 1 + 1e-12, 0], [0, 1, 1]], [8, None], [None, 5], [0, -7, 2], [1, 7, None])
+    assert (
+        conflicting_basis(Problem.of(model), np.array([size, -size]), lambda _: None)[1].status
+        == "infeasible"
+    )
+    assert np.concatenate(starts[0]) == pytest.approx([1, 0, 2, 1, 0.25, -0.25])
+
+
+def test_a_conflict_may_be_less_than_the_ray_suggests_or_none():
+    def conflict(bound):
+        model = Model([0], [[1], [1]], [1, None], [None, bound], None)
+        return conflicting_basis(Problem.of(model), np.array([1.0, -0.001]), lambda _: None)
+
+    assert (conflict(0.99)[1].status, conflict(1), conflict(1.01)) == ("infeasible", None, None)

@@ -70,7 +70,18 @@ def test_rows_are_moved_just_enough_to_admit_a_point_within_its_bounds():
 
 
 @pytest.mark.parametrize(
-    ("duals", "costs"), [([2, 0], [3, -1]), ([4, 0], [4, -1]), ([4, 1], [4, -1]), ([-1, -(2**-10)], [3, -32])]
+    ("duals", "costs"),
+    [
+        ([2, 0], [3, -1]),
+        ([4, 0], [4, -1]),
+        ([4, 1], [4, -1]),
+        ([2**-5, 0], [3, -1]),
+        ([-1, -(2**-10)], [3, -32]),
+    ],
 )
 def test_costs_are_moved_just_enough_that_nothing_leans_on_an_absent_bound(duals, costs):
     assert unscaled(form_of().with_costs_for(np.array(duals) * TINY))[0] == [*np.multiply(costs, TINY), 0, 0]
+
+
+def test_a_small_dual_of_the_right_sign_is_kept():
+    assert form_of(Model([0], [[1]], 1)).with_costs_for(np.array([0.25])).cost.tolist() == [0.25, 0]

@@ -23,9 +23,9 @@ def pushed(simplex, x, duals):
 
 
 def test_each_variable_rests_on_the_bound_that_is_nearer_than_its_reduced_cost_is_large():
-    simplex = simplex_of([2, -2, 2, -2, 0.5, 2], None, None, None, 1, 9)
-    pushed(simplex, [2, 8, 4, 6, 1.25, -5], [])
-    assert (simplex.x.tolist(), simplex.reduced.tolist()) == ([1, 9, 4, 6, 1, 1], [2, -2, 0, 0, 0.5, 2])
+    simplex = simplex_of([2, -2, 2, -2, -0.5, 2], None, None, None, 1, 9)
+    pushed(simplex, [2, 8, 4, 6, 8.75, -5], [])
+    assert (simplex.x.tolist(), simplex.reduced.tolist()) == ([1, 9, 4, 6, 9, 1], [2, -2, 0, 0, -0.5, 2])
 
 
 def test_the_freest_variables_are_offered_to_the_basis_first_and_short_pushes_go_first():
@@ -39,8 +39,8 @@ def test_the_freest_variables_are_offered_to_the_basis_first_and_short_pushes_go
 
 
 def test_basic_variables_with_a_reduced_cost_are_pushed_the_smallest_first():
-    simplex = simplex_of([5] * 4, np.eye(4), [None, None, 0, -1], [0, 0, None, 1])
-    assert pushed(simplex, [0] * 4, [-3, -1, 2, 0]) == ({"dual": [5, 6, 4], "primal": []}, [4, 5, 6, 7])
+    simplex = simplex_of([5] * 4, np.eye(4), [None, None, 0, 0], [0, 0, None, 1])
+    assert pushed(simplex, [0] * 4, [-3, -1, 2, 4]) == ({"dual": [5, 6, 4, 7], "primal": []}, [4, 5, 6, 7])
 
 
 @pytest.mark.parametrize(("crowd", "is_first"), [(0, False), (1, True)])
@@ -122,3 +122,20 @@ def test_only_a_large_basis_keeps_its_few_updates_when_it_is_refreshed(rows, upd
     simplex.settle(np.array([LOWER] * 2 + [BASIC] * rows, np.int8))
     simplex.optimise()
     assert (simplex.pivots, simplex._kernel.updates) == (2, updates)
+
+
+def test_freedom_is_the_room_to_the_nearer_bound_over_the_reduced_cost():
+    simplex, offered = simplex_of([1] * 4 + [-1], [[1] * 5], None, None, 10, 30), []
+    choose = simplex._choose
+    simplex._choose = lambda candidates, *rest: (
+        offered.append(candidates.tolist()) or choose(candidates, *rest)
+    )
+    pushed(simplex, [12, 27, 14, 25, 30], [0])
+    assert offered[0] == [5, 3, 2, 1, 0]
+
+
+def test_duals_are_taken_in_the_unit_of_the_costs_and_pushes_have_no_leeway():
+    simplex = simplex_of([2**-20], [[1]], 1)
+    simplex._kernel.leeway = 1
+    simplex.start_at_point(np.ones(1), np.array([2.0**-20]))
+    assert (simplex.solution()[1].tolist(), simplex._kernel.leeway) == ([2**-20], 0)

@@ -196,7 +196,7 @@ def test_a_past_deadline_returns_the_start():
     problem, x, y = planted(0)
     found = crossover(problem, x, y, time.perf_counter() - 1)
     assert (found.status, found.row_basis) == (Status.TIME_LIMIT, None)
-    assert found.x is x
+    assert (found.x is x, found.is_approximate) == (True, False)
 
 
 def test_ctrl_c_returns_the_start(monkeypatch):

@@ -178,3 +178,33 @@ def test_a_ray_is_measured_once_its_estimate_is_near_and_brings_its_own_doubt():
 
 def test_no_residual_counts_for_less_than_a_thousandth_of_the_presolved_one():
     assert assessed((1e-3, 2e-3, 1, INF, INF), (0, 0, 0))[1:4] == (near(1e-6), near(2e-6), 0)
+
+
+def test_an_offset_alone_is_no_objective():
+    assert doubt(Model([0], [[1]], 1, offset=5), [2], [0]) < 1e-6
+
+
+def test_the_gap_adds_the_rows_and_the_columns_with_their_signs_or_else_by_size():
+    def gap(row, column, far=0.0):
+        """Beside a far bound, rounding hides each term's size but not its value."""
+        judge = Judge(
+            Problem.of(Model([1, 1], [[1, 0]], far, None, [None, far], offset=-2 * far - row - column)), 1e-8
+        )
+        return judge.point(np.array([far + row, far + column]), np.ones(1)).residuals.gap
+
+    assert (gap(-1, 3), gap(1, 3, 2.0**50)) == (near(4), 4)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_noise_of_either_sign_is_cleaned_from_a_ray(sign):
+    judge = Judge(
+        Problem.of(Model([0, 0], [[1, 0], [1, 0], [0, sign]], [2, None, 0], [None, 1, 0], None)), 1e-8
+    )
+    assert judge.infeasibility(np.array([3, -3, 1e-9])).values.tolist() == [1, -1, 0]
+    judge = Judge(Problem.of(Model([-1, 0], [[0, sign]], 0, 1)), 1e-8)
+    assert judge.unboundedness(np.array([2, 1e-9])).values.tolist() == [1, 0]
+
+
+def test_a_multiplier_on_an_infinite_bound_adds_nothing_to_a_rays_gain():
+    judge = Judge(Problem.of(Model([0], [[1], [1 + 2.0**-30]], [2.0**-28, None], [None, 0], None)), 1e-8)
+    assert judge.infeasibility(np.array([1.0, -1])).error == near(0.25)

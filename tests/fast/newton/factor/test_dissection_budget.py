@@ -1,13 +1,17 @@
 """When nested dissection is worth its price, and when a factor is refused."""
 
 import math
+import subprocess
+import sys
+from contextlib import ExitStack
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from deferlp.fast import machine
-from deferlp.fast.newton.factor import analysis, costs
+from deferlp.fast.newton.factor import analysis, costs, dissection
 from deferlp.fast.watch import NO_LIMIT
 from support.matrices import greedy, grid, pattern, quasi_definite
 
@@ -120,3 +124,29 @@ def test_a_graph_without_edges_is_not_dissected():
 )
 def test_a_vertex_is_dense_from_ten_times_the_mean_degree_or_the_root_of_the_size(degrees, limit):
     assert analysis.dense_degree(np.cumsum([0, *degrees])) == limit
+
+
+@pytest.mark.parametrize("seed", range(9))
+def test_outliers_are_dense_if_they_would_hold_less_than_the_matrix_as_a_full_block(seed):
+    degrees = np.random.default_rng(seed).permutation([*range(100, 700), *[0] * 99_400])
+    assert analysis.dense_degree(np.cumsum([0, *degrees])) == 699 - math.isqrt(degrees.sum()) // 2
+
+
+@pytest.mark.parametrize(("is_frozen", "looks"), [(False, 1), (True, 0)])
+def test_a_child_process_is_looked_at_often_and_a_frozen_program_has_none(monkeypatch, is_frozen, looks):
+    waits, polls = [], iter([None, 1])
+    process = SimpleNamespace(
+        poll=lambda: next(polls), wait=lambda *seconds: waits.extend(seconds), kill=list, returncode=1
+    )
+    monkeypatch.setattr(subprocess, "Popen", lambda *_, **__: process)
+    monkeypatch.setattr(sys, "frozen", is_frozen, raising=False)
+    monkeypatch.setattr(dissection, "dissection_order", lambda *_: "here")
+    with ExitStack() as stack:
+        assert dissection.begin_apart(None, None, 1, stack)(NO_LIMIT) == "here"
+    assert [0 < seconds < 0.1 for seconds in waits] == [True] * looks
+
+
+def test_the_bytes_beside_the_values_grow_with_the_pivots_the_entries_and_the_rows():
+    base = costs.bytes_beside_values(1000, 1000, 1000)
+    growth = [costs.bytes_beside_values(*(1000 + np.eye(3)[part])) - base for part in range(3)]
+    assert min(growth) >= np.dtype(np.int32).itemsize
