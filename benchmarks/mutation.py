@@ -67,7 +67,7 @@ class Census:
 
     def fates(self, chosen: list[Mutant]) -> Iterator[Fate]:
         """First those that need a fresh import, since the others are quicker once all is loaded."""
-        cold = [each for each in chosen if not each.scope or each.line in self.at_import.get(each.file, ())]
+        cold = list(filter(self.is_cold, chosen))
         for mutants in cold, sorted({*chosen} - {*cold}):
             if mutants is not cold:
                 self.session.load()
@@ -103,19 +103,20 @@ class Census:
     def covering(self, mutant: Mutant) -> list[str]:
         """The quickest case of each test first, and those of the file's folder and name before the others.
 
-        A line that runs at import counts as covered by whatever covers its file.
+        A line that runs at import counts as covered by every test.
         """
-        tests, file = self.tests, Path(mutant.file)
-        names = [name for name, test in tests.items() if mutant.file in test["lines"]]
-        if mutant.scope and mutant.line not in self.at_import.get(mutant.file, ()):
-            names = [name for name in names if mutant.line in tests[name]["lines"][mutant.file]] or names
-        word, seen, costs = file.parent.name if file.stem == "__init__" else file.stem, Counter(), {}
-        for name in sorted(names or tests, key=lambda name: tests[name]["seconds"]):
-            seen[function := name.partition("[")[0]] += 1
-            path = Path(name.partition("::")[0])
-            kinship = (word in path.stem) + 2 * (path.parent == "tests" / file.parent)
-            costs[name] = tests[name]["seconds"] * seen[function] / 10**kinship
+        tests, file, seen, costs = self.tests, Path(mutant.file), Counter(), {}
+        word = file.parent.name if file.stem == "__init__" else file.stem
+        for name in sorted(tests, key=lambda name: tests[name]["seconds"]):
+            lines, path = tests[name]["lines"].get(mutant.file, ()), Path(name.partition("::")[0])
+            if self.is_cold(mutant) or mutant.line in lines:
+                seen[function := name.partition("[")[0]] += 1
+                kinship = len({*path.parent.parts} & {*file.parent.parts}) + (word in path.stem) + bool(lines)
+                costs[name] = tests[name]["seconds"] * seen[function] / 10**kinship
         return sorted(costs, key=costs.__getitem__)
+
+    def is_cold(self, mutant: Mutant) -> bool:
+        return not mutant.scope or mutant.line in self.at_import.get(mutant.file, ())
 
     def in_parallel(self, work: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]:
         _WORK[:] = [work]

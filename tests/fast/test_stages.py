@@ -10,6 +10,7 @@ import deferlp
 from deferlp import Model, Status
 from deferlp.fast import simplex, solver
 from deferlp.fast.interior import Options, Outcome
+from deferlp.fast.prepare import Units
 from deferlp.fast.problem import Problem
 from deferlp.fast.verdict import Judge
 
@@ -119,9 +120,11 @@ def test_the_residuals_of_a_maximum_take_its_sign():
 
 
 def test_a_result_has_no_negative_zero():
-    result = solver.solve(Model([0, 0], [[1, 1]], None, 1, sense="max"), Options(vertex=True))
-    ray = solver.solve(Model([0], [[-1], [1]], None, [-2, 5], None, 1), Options()).ray
-    assert not np.signbit([result.objective, *result.row_duals, *result.reduced_costs, ray[1]]).any()
+    point = JUDGE.origin()._replace(objective=0.0, reduced_costs=np.zeros(2))
+    outcome = Outcome(Status.INFEASIBLE, point, ray=np.array([1, -0.0]))
+    result = solver.result_of(MODEL, Units(JUDGE.problem), outcome, None, 0)
+    assert not np.signbit([result.objective, *result.row_duals, *result.reduced_costs, *result.ray]).any()
+    assert result.iterations == 0
 
 
 @pytest.mark.parametrize(
@@ -141,7 +144,7 @@ def test_a_solve_ends_after_a_thousand_iterations_by_default(monkeypatch):
         solver, "conclusive", lambda judge, *rest: seen.append(rest[2]) or Outcome(LATE, judge.origin())
     )
     deferlp.solve(MODEL)
-    assert seen[0].max_iterations == 1000
+    assert seen[0].max_iterations == Options().max_iterations == 1000
 
 
 def test_a_result_and_its_records_are_in_the_users_units_and_sense():

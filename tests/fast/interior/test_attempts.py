@@ -26,9 +26,9 @@ def concluded(model=MODEL, unit=1, done=0, **options):
 
 
 def test_bounds_from_1e8_on_are_left_out_unless_they_fix_or_lie_on_the_near_side():
-    lower, upper = [-1e8, -0.99e8, -2e8, 2e8, -3e8], [1e8, 0.99e8, -2e8, 3e8, -2e8]
+    lower, upper = [-1e8, 1 - 1e8, -2e8, 2e8, -3e8], [1e8, 0.99e8, -2e8, 3e8, -2e8]
     found = attempts.without_far_bounds(Problem.of(Model(np.zeros(5), np.eye(5), lower, upper, lower, upper)))
-    assert found.row_lower.tolist() == found.col_lower.tolist() == [-INF, -0.99e8, -2e8, 2e8, -INF]
+    assert found.row_lower.tolist() == found.col_lower.tolist() == [-INF, 1 - 1e8, -2e8, 2e8, -INF]
     assert found.row_upper.tolist() == found.col_upper.tolist() == [INF, 0.99e8, -2e8, INF, -2e8]
 
 
@@ -57,7 +57,8 @@ def test_each_setup_leaves_out_what_its_name_says():
 
 def test_a_frame_is_by_default_presolved_scaled_and_in_the_problems_units():
     frame = embed(Problem.of(MODEL), Options())
-    assert (frame.shape[0], frame.evidence.unit, (frame.form.row_scale != 1).any()) == (2, 1, True)
+    assert (frame.evidence.prepared.presolved.problem.matrix.shape, frame.evidence.unit) == ((2, 2), 1)
+    assert (frame.form.col_scale[frame.form.columns < 2] != 1).any()
 
 
 @pytest.mark.parametrize(

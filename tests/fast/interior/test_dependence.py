@@ -1,5 +1,7 @@
 """Near and exact dependence, against the limits in docs/verdicts.md."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -120,10 +122,8 @@ def test_a_flat_ray_is_the_part_of_the_data_in_a_null_space():
 
 
 def test_a_far_bound_is_far_in_the_models_units_whatever_the_scaling_makes_of_it():
-    rows = np.array([[1, 1, 1], [1, 1 + 1e-7, 0]]) * [2.0**-90, 2.0**-90, 1]
-    assert frame_of(
-        [0, 0, 1], np.vstack([rows, [2.0**-90, 2.0**-90, 2]]), 1, 1, [-1e8, -1e8, 0]
-    ).is_ill_conditioned
+    frame = frame_of([0, 0], [[1, 1], [1, 1 + 1e-7]], 1, 1, -0.5)
+    assert dependence.of_loose_columns(replace(frame.form, col_scale=np.full(2, 2e8)), frame.system).is_near
 
 
 @pytest.mark.parametrize(
@@ -135,6 +135,7 @@ def test_a_far_bound_is_far_in_the_models_units_whatever_the_scaling_makes_of_it
 )
 def test_a_frame_begins_far_along_a_flat_ray_and_none_outside_takes_over(model, side):
     frame = frame_of(*model)
+    assert np.abs(np.append(frame.x, frame.y)).max() > 1e20 * frame.p.max()
     assert max(getattr(frame.estimate(), side), getattr(frame.measure(), side)) <= 1e-8
     with pytest.raises(Breakdown):
         Infeasible(frame)

@@ -99,6 +99,8 @@ def test_the_reference_finds_the_same_targets():
         ([0.01, 0.01], [9, 9], 0.1),
         ([1, 1], [0.0101, 0.0101], 0.01),
         ([1, 1], [0.1, 0.1], 0.5),
+        ([0.2, 0.01, 0.01, 0.01], [-0.5, 0.9, 0.9, 0.9], 0.1),
+        ([1, 1], [0.02, 0.02], 0.01),
         ([0.4, 2.5], [0.6, -0.5], 0.2),
     ],
 )
@@ -117,3 +119,7 @@ def test_there_is_no_descent_if_a_member_is_not_positive_whatever_sigma(share):
     affine, centring = step = frame.newton_step()
     frame.parts(affine)[0][0], frame.parts(centring)[0][0] = 2 * (share - 1) * frame.p[0], 0
     assert frame.descent(step, (), 0.5, 1e-5) is None
+
+
+def test_a_member_that_falls_slowly_still_ends_the_range():
+    assert bottom(np.array([0.1, -0.5]), np.array([-0.5, 1.0]), 0.5, 0) is None

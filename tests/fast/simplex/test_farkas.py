@@ -3,7 +3,7 @@ import pytest
 
 from deferlp import Model, solve
 from deferlp.fast.problem import Problem
-from deferlp.fast.simplex import Simplex
+from deferlp.fast.simplex import Ending, Simplex
 from deferlp.fast.simplex.farkas import conflicting_basis
 from deferlp.fast.simplex.form import Place
 from deferlp.model.result import Status
@@ -51,3 +51,24 @@ def test_a_conflict_may_be_less_than_the_ray_suggests_or_none():
         return conflicting_basis(Problem.of(model), np.array([1.0, -0.001]), lambda _: None)
 
     assert (conflict(0.99)[1].status, conflict(1), conflict(1.01)) == ("infeasible", None, None)
+
+
+@pytest.mark.parametrize(("status", "left"), [(Status.NUMERICAL_TROUBLE, 1), (Status.OPTIMAL, 0)])
+def test_a_shortfall_that_is_basic_shows_nothing_unless_it_is_least_and_positive(monkeypatch, status, left):
+    def optimise(simplex):
+        simplex.x[1] = left
+        return Ending(status)
+
+    monkeypatch.setattr(Simplex, "optimise", optimise)
+    problem = Problem.of(Model([0], [[1], [1]], [2, None], [None, 1], None))
+    assert conflicting_basis(problem, np.array([1.0, -1]), lambda _: None) is None
+
+
+def test_an_infinite_gain_is_no_conflict():
+    with np.errstate(all="ignore"):
+        assert (
+            conflicting_basis(
+                Problem.of(Model([0], [[1]], 1e10, None, 0, 1)), np.array([1e300]), lambda _: None
+            )
+            is None
+        )

@@ -102,7 +102,7 @@ def test_a_settled_basis_has_its_solution_in_the_problems_units(
 
 
 def test_a_basis_with_dependent_columns_gives_one_up():
-    simplex = simplex_of([0, 0], [[1, 1], [1, 1 + 1e-14]], 2, 2)
+    simplex = simplex_of([0, 0], [[1, 1], [1, 1 + 3e-12]], 2, 2)
     simplex.settle(np.array([BASIC, BASIC, LOWER, LOWER], np.int8))
     assert (simplex.places()[:2] == BASIC).sum() == 1
 

@@ -10,7 +10,7 @@ from deferlp.fast.problem import Problem
 from deferlp.fast.simplex import Ending, Form, Place, Start, WarmSimplex, warm
 
 SIZE = 30
-PROBLEM = Problem.of(Model(-np.ones(SIZE), np.eye(SIZE), None, 4))
+PROBLEM = Problem.of(Model(-np.ones(SIZE), np.eye(SIZE), None, 8))
 """Each column is basic at an optimum just if its cost is negative."""
 
 
@@ -54,7 +54,7 @@ def pivots_for(simplex, *dear):
     before = simplex.pivots
     priced(simplex, *dear)
     assert simplex.resume().status == "optimal"
-    assert simplex.solution()[0].tolist() == [0 if column in dear else 4 for column in range(SIZE)]
+    assert simplex.solution()[0].tolist() == [0 if column in dear else 8 for column in range(SIZE)]
     return simplex.pivots - before
 
 
@@ -85,7 +85,7 @@ def test_only_what_changed_is_computed_at_an_optimum_and_all_anywhere_else():
     for bound, refreshed in ((3.0, [("refresh", True, False)]), (-1.0, [])):
         form, stride = (
             simplex.form.with_bounds_of(replace(PROBLEM, row_upper=np.full(SIZE, bound))),
-            4 if bound > 0 else 2,
+            8 if bound > 0 else 2,
         )
         assert calls(simplex, lambda form=form: simplex.restate(form), *names) == [
             ("take_bounds", stride),

@@ -76,7 +76,7 @@ def test_a_model_is_small_up_to_a_thousand_nonzeros(nonzeros, is_doubted):
 @pytest.mark.parametrize(("tolerance", "allowed"), [(1e-8, 1e-4), (1e-12, 1e-4), (1e-6, 1e-2)])
 def test_huge_terms_hide_no_miss_of_a_rows_bound(tolerance, allowed):
     model, size = Model([0, 0], [[1, -1]], 0, 0), 2.0**50
-    assert doubt(model, [size + 1, size], [0], tolerance) == near((1 + 2) / allowed)
+    assert doubt(model, [size + 1, size], [0], tolerance) == pytest.approx((1 + 2) / allowed)
 
 
 def test_a_point_with_anything_that_is_not_a_number_has_an_infinite_error():
