@@ -4,14 +4,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from deferlp._arguments import options_of
 from deferlp._stages import solve_again
 from deferlp.algorithm.methods import Method
-from deferlp.fast.again import Continuation
-from deferlp.model.lp import Model, spellings_of
-from deferlp.model.result import BasisStatus, Residuals, Result, Status
+from deferlp.fast.again import Continuation, Earlier
+from deferlp.model.lp import Model
+from deferlp.model.result import Result
 
 MOST_LINES = 300
 
@@ -35,25 +33,7 @@ def pivoted(
     presolve: bool = True,
 ) -> Result:
     """As `solve`, with the pivots counted among the iterations."""
-    continuation = Continuation(slack_basis(model))
+    continuation = Continuation(Earlier.at_slacks(model))
     options = options_of(method, tol, time_limit, None, threads, None, presolve, vertex)
     result = solve_again(model, options, continuation)
     return replace(result, iterations=result.iterations + continuation.pivots)
-
-
-def slack_basis(model: Model) -> Result:
-    height, width = model.shape
-    x = np.minimum(np.maximum(0, model.col_lower), model.col_upper)
-    return Result(
-        status=Status.ITERATION_LIMIT,
-        objective=0.0,
-        x=x,
-        row_duals=np.zeros(height),
-        reduced_costs=model.c,
-        residuals=Residuals(np.inf, np.inf, np.inf),
-        iterations=0,
-        seconds=0.0,
-        row_basis=(BasisStatus.BASIC,) * height,
-        col_basis=(BasisStatus.ZERO,) * width,
-        **spellings_of(model),
-    )

@@ -54,7 +54,7 @@ def arrivals(tasks: Sequence[Task], jobs: int, dask: str | None) -> Iterator[tup
             if outcome.answer["status"] == Status.INTERRUPTED:
                 return
         return
-    from deferlp.crosscheck.suite import workers
+    from deferlp.crosscheck.executors import workers
 
     is_remote = dask not in (None, "local")
     prepared = (

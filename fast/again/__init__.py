@@ -25,8 +25,8 @@ UNTHREADED = 5000
 class Continuation:
     """What one solve leaves for the next: a basis, and its factors for as long as the matrix is the same."""
 
-    def __init__(self, start: Result | None = None) -> None:
-        self._earlier = None if start is None else Earlier.of(start)
+    def __init__(self, start: Result | Earlier | None = None) -> None:
+        self._earlier = Earlier.of(start) if isinstance(start, Result) else start
         self._factored: Factored | None = None
         self._survey = Survey()
 
@@ -36,9 +36,7 @@ class Continuation:
         return 0 if self._factored is None else self._factored.pivots
 
     def without_factors(self) -> "Continuation":
-        copy = Continuation()
-        copy._earlier = self._earlier
-        return copy
+        return Continuation(self._earlier)
 
     def learn(self, result: Result) -> None:
         """Go on from a result that other stages found, unless it has less to offer than what is kept."""

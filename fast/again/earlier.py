@@ -25,6 +25,13 @@ class Earlier(NamedTuple):
         start = Start(x, duals, places, None if ray is None else np.array(ray, float))
         return cls(start, result.row_names, result.col_names)
 
+    @classmethod
+    def at_slacks(cls, model: Model) -> "Earlier":
+        """Every row is basic, and each column is as near to zero as its bounds allow."""
+        x = np.minimum(np.maximum(0, model.col_lower), model.col_upper)
+        places = np.array([Place.BASIC, Place.ZERO], np.int8).repeat(model.shape)[::-1]
+        return cls(Start(x, np.zeros_like(model.row_lower), places), model.row_names, model.col_names)
+
     def for_model(self, model: Model) -> Start:
         """For the model as a minimisation. A new row is basic, and a new column is not."""
         rows, columns = _sources(self.row_names, model.row_names), _sources(self.col_names, model.col_names)

@@ -15,7 +15,7 @@ from deferlp.model.result import Status
 STAGE = "warm simplex"
 
 DRIFT = 2
-"""Units are chosen anew once the mean binary exponent of the costs, or of the bounds, has moved so far."""
+"""Units are chosen anew once the mean binary exponent of the costs, or of the bounds, has moved further."""
 
 SIMILAR = 0.9
 """The last scaling is built upon if it covers this share of the columns."""

@@ -39,3 +39,8 @@ def test_each_numbered_predicate_and_each_check_has_a_statement():
     assert numbered
     assert checks
     assert numbered | checks <= set(TABLE.values())
+
+
+def test_roots_are_rounded_as_in_coq():
+    stated = dict(found(r"^Definition (ROOT_\w+) : Z := (\d+)\.", "statements"))
+    assert stated == {"ROOT_BITS": str(lemmas.ROOT_BITS), "ROOT_RESOLUTION": str(safe_steps.ROOT_RESOLUTION)}

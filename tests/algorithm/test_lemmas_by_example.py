@@ -155,3 +155,7 @@ def test_the_printed_theorem_4_applies_just_where_the_thesis_says():
 def test_the_printed_theorem_4_concludes_a_floor_under_the_target(change, holds):
     step = Pairs([0, 0, 0], [change, 0, 0])
     assert lemmas.theorem_4_as_printed(CASE.point, step, step, FIFTH, HALF).conclusion is holds
+
+
+def test_the_printed_inequality_includes_equality():
+    assert as_printed(Case([[1, 1]], [1, 1], [1, 1]), Fraction(16, 37), ONE).hypotheses

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 import pytest
 
 from deferlp._cli import batch, terminal
-from deferlp.crosscheck import suite
+from deferlp.crosscheck import executors
 from support.commands import PLAN, TRAPS, run
 from support.texts import SMALL_LP, edited
 
@@ -106,7 +106,7 @@ def test_a_file_that_kills_its_pool_fails_alone(monkeypatch):
             future.set_exception(BrokenExecutor()) if self.is_broken else future.set_result(function(task))
             return future
 
-    monkeypatch.setattr(suite, "workers", contextmanager(lambda *_: iter([Fragile()])))
+    monkeypatch.setattr(executors, "workers", contextmanager(lambda *_: iter([Fragile()])))
     done = run("solve", PLAN, UNBOUNDED, INFEASIBLE, "--jobs", 2, "--json")
     assert statuses(done) == ["failed", "unbounded", "infeasible"]
     assert "was killed" in done.json["files"][0]["error"]

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from scipy.optimize import linear_sum_assignment
-from scipy.sparse import block_diag
+from scipy.sparse import block_diag, csr_array
 
 from deferlp import solve
 from deferlp.certificate import exact_basis
@@ -180,7 +180,7 @@ def test_a_hilbert_matrix_is_past_float64_but_not_past_exact_pivots():
 def test_solving_by_blocks_gives_the_same_proof(cost, monkeypatch):
     random = np.random.default_rng(0)
     a = block_diag(
-        [random.random((size, size)) + size * np.eye(size) for size in [1, 2, 3, 26] * 3]
+        [csr_array(random.random((size, size)) + size * np.eye(size)) for size in [1, 2, 3, 26] * 3]
     ).toarray()
     a += np.tril(random.random(a.shape) < 0.02, -1) / 8
     a = random.permutation(np.hstack([a, a[:, :9]]))

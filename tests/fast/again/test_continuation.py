@@ -100,7 +100,7 @@ def test_the_judge_sees_a_change_in_any_one_part_in_its_own_units(part):
     assert held._form.differences(form) == 2
 
 
-@pytest.mark.parametrize(("factor", "is_kept"), [(2, True), (0.5, True), (16, False), (1 / 16, False)])
+@pytest.mark.parametrize(("factor", "is_kept"), [(4, True), (1 / 4, True), (8, False), (1 / 8, False)])
 def test_bounds_of_another_size_need_another_scaling_and_costs_other_units(factor, is_kept):
     model = MODEL.replace(c=MODEL.c * TINY)
     bounds = {

@@ -51,3 +51,8 @@ def test_half_a_basis_is_none():
     result = deferlp.solve(Model([-1], [[1]], None, 1), vertex=True)
     assert Earlier.of(result).start.places.tolist() == [BASIC, UPPER]
     assert Earlier.of(replace(result, row_basis=None)).start.places is None
+
+
+def test_the_slack_basis_has_each_column_nearest_to_zero():
+    start = Earlier.at_slacks(Model([1, 1, 1], [[1, 1, 1]], 1, None, [-1, 2, -9], [1, 3, -4])).start
+    assert [part.tolist() for part in start[:3]] == [[0, 2, -4], [0], [ZERO, ZERO, ZERO, BASIC]]

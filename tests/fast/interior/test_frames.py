@@ -166,3 +166,8 @@ def test_outside_a_pair_of_two_negative_members_is_infinitely_far():
 
 def test_before_any_point_is_remembered_the_best_is_the_origin():
     assert frame_of().evidence.best_point().x.tolist() == [0, 0]
+
+
+def test_a_frame_with_one_pair_has_room_for_its_corrections():
+    frame = frame_of(Model([1, 1, 1], [[2, 1, 1], [1, 3, 1], [1, 1, 4]], [1, 2, 3], [1, 2, 3], None))
+    assert (frame.pairs, len(frame.product_corrector(frame.newton_step()))) == (1, 3)

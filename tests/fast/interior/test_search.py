@@ -81,3 +81,9 @@ def test_a_rough_root_in_n2_is_polished_onto_the_edge(monkeypatch, steps):
         )
         choice = frame.search(newton, (), [(1.0, 1.0)], admissible)
         assert frame.distance_after(newton, 1.0, choice.sigma, Norm.N2) == pytest.approx(0.75, rel=4e-9)
+
+
+def test_of_two_trials_that_reach_the_least_ratio_the_first_is_taken():
+    found = search.Search(None, 1.0, (), ())
+    found.distance = lambda *_: 0
+    assert found.best([(1.0, 1.0), (1.0, 0.5)], Admissible(Norm.N_J, 1.0, 0.25, 0.75)) == (1, 1, 0.25)

@@ -42,7 +42,7 @@ def test_small_amounts_and_costs_are_magnified_together():
 
 def test_a_line_is_as_large_as_the_magnitudes_in_it_and_an_empty_one_is_left():
     assert units_of([1, 1, 1], [[1, -1, 0], [-1, 1, 0], [0, 0, 0], [TINY, 1, 0]], 1) == ([1] * 3, [1] * 4, 1)
-    assert units_of([1, 1], [[1, 1], [TINY, -TINY]], 1)[1] == [1, 2**19]
+    assert [units_of([1, 1], [[1, 1], [size, -size]], 1)[1][1] for size in (TINY, 2**-8)] == [2**19, 1]
     assert units_of([1, 1], [[TINY, 1], [-TINY, 1]], 1)[0] == [2**19, 1]
 
 

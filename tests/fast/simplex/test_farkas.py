@@ -72,3 +72,9 @@ def test_an_infinite_gain_is_no_conflict():
             )
             is None
         )
+
+
+@pytest.mark.parametrize("first", [0.5, 0.4])
+def test_a_ray_without_a_gain_leads_nowhere_even_in_an_infeasible_problem(first):
+    problem = Problem.of(Model([0, 0], [[1, 1], [1, 1]], [2, None], [None, 1]))
+    assert conflicting_basis(problem, np.array([first, -1]), lambda _: None) is None

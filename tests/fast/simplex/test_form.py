@@ -5,7 +5,7 @@ import pytest
 
 from deferlp import Model
 from deferlp.fast.problem import Problem
-from deferlp.fast.simplex import Form
+from deferlp.fast.simplex import Form, Place, places_of, statuses_of
 
 INF, TINY = math.inf, 2.0**-20
 ROWS = np.array([[1, 64.0], [1024, 2**15]])
@@ -47,8 +47,8 @@ def test_new_bounds_and_costs_take_the_same_units_and_are_counted():
     ("first", "second", "unit"),
     [
         (1, 2**30, 1),
-        (1, 2**-2, 1),
-        (1, 2**-6, 2**-6),
+        (1, 2**-4, 1),
+        (1, 2**-5, 2**-5),
         (TINY, 4 * TINY, TINY),
         (TINY, 2**6 * TINY, 2**6 * TINY),
     ],
@@ -85,3 +85,11 @@ def test_costs_are_moved_just_enough_that_nothing_leans_on_an_absent_bound(duals
 
 def test_a_small_dual_of_the_right_sign_is_kept():
     assert form_of(Model([0], [[1]], 1)).with_costs_for(np.array([0.25])).cost.tolist() == [0.25, 0]
+
+
+def test_each_place_is_the_status_of_its_name():
+    statuses = statuses_of(np.array(list(Place)))
+    assert ([status.name for status in statuses], places_of(statuses).tolist()) == (
+        list(Place.__members__),
+        list(Place),
+    )

@@ -24,7 +24,7 @@ def pushed(simplex, x, duals):
 
 def test_each_variable_rests_on_the_bound_that_is_nearer_than_its_reduced_cost_is_large():
     simplex = simplex_of([2, -2, 2, -2, -0.5, 2], None, None, None, 1, 9)
-    pushed(simplex, [2, 8, 4, 6, 8.75, -5], [])
+    pushed(simplex, [3, 8, 4, 6, 8.75, -5], [])
     assert (simplex.x.tolist(), simplex.reduced.tolist()) == ([1, 9, 4, 6, 9, 1], [2, -2, 0, 0, -0.5, 2])
 
 

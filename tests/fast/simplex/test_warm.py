@@ -117,3 +117,11 @@ def test_a_ray_needs_no_polish_and_trouble_gets_a_second_try(monkeypatch):
     assert ray / ray[0] == pytest.approx([1, -3])
     monkeypatch.setattr(simplex, "_alternate", lambda _: Ending(Status.NUMERICAL_TROUBLE))
     assert simplex.resume() == "second try"
+
+
+def test_an_improving_ray_is_refined_once():
+    simplex = begun(Problem.of(Model([-1, 0], [[1, -3]], 0, 0)))
+    variable, solve = simplex.resume().variable, simplex.solve
+    simplex.solve = lambda sides: solve(sides) * (1 - 1e-6)
+    ray = simplex.improving_ray(variable)
+    assert ray[0] / ray[1] == pytest.approx(3, rel=2e-12)
