@@ -3,6 +3,8 @@
 Each returns a `Claim`, with its hypotheses and its conclusion evaluated apart. The numbers are those of
 the thesis, whose τ is 1 − σ here. Nothing is rounded but √n and 1/√8, and those upwards, which can
 only widen a bound that is concluded or narrow a condition that is assumed.
+
+proofs_notes/formal/statements has each in Coq, under the same name.
 """
 
 from collections.abc import Iterable, Sequence

@@ -84,7 +84,7 @@ def with_proof(model: Model, result: Result, proof: Proof, noise: Fraction = Fra
     x, duals = floats(proof.x, model.col_names), floats(proof.row_duals, model.row_names)
     return replace(
         result,
-        objective=result.objective if proof.objective is None else rounded(proof.objective),
+        objective=float(model.c @ x + model.offset) if proof.objective is None else rounded(proof.objective),
         x=x,
         row_duals=duals,
         reduced_costs=model.c - model.A.T @ duals,

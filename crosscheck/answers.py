@@ -4,9 +4,12 @@ import math
 from collections.abc import Iterator
 from functools import lru_cache
 
-from deferlp.certificate.clock import Stage
+import numpy as np
+
 from deferlp.crosscheck.cases import Case
-from deferlp.model.lp import Model
+from deferlp.crosscheck.measures import Measures
+from deferlp.fast.problem import Problem
+from deferlp.model.lp import Model, find_crossing
 from deferlp.model.result import Result, Status
 from deferlp.reference import solver
 from deferlp.reference.arithmetic import Arithmetic
@@ -38,7 +41,7 @@ def answer_errors(case: Case, fast: Result, arithmetic: Arithmetic) -> Iterator[
     reference = reference_answer(case.model, max(case.digits, solver.FEWEST_DIGITS))
     if case.status not in (None, reference.status) or not reference.status.is_verdict:
         yield math.inf, f"the reference says {reference.status}, not {case.status or 'a verdict'}"
-    elif fast.status is not reference.status:
+    elif fast.status is not reference.status and not _is_within_tolerance(case, fast, reference):
         yield math.inf, f"the fast path says {fast.status}, and the reference {reference.status}"
     elif fast.crossed_row or fast.crossed_column:
         yield 0.0, "the bounds cross"
@@ -54,16 +57,21 @@ def answer_errors(case: Case, fast: Result, arithmetic: Arithmetic) -> Iterator[
                 yield math.inf, f"the reference's objective is {optimum}, not {case.objective}"
 
 
+def _is_within_tolerance(case: Case, fast: Result, reference: Result) -> bool:
+    """Whether an optimum may stand, because the exact model lacks one by less than the tolerance."""
+    if case.status or fast.status is Status.INFEASIBLE or reference.status is Status.OPTIMAL:
+        return False
+    if reference.ray is None:
+        return find_crossing(case.model) is None
+    gain = Measures(Problem.of(case.model)).gain(reference.status, np.array(reference.ray, float))
+    return gain <= ANSWER_TOLERANCE
+
+
 def _evidence_errors(model: Model, fast: Result, arithmetic: Arithmetic) -> Iterator[tuple[float, str]]:
-    """The fast path's own point and ray, measured on the user's model in the reference's arithmetic."""
+    """The fast path's own point, measured on the user's model in the reference's arithmetic."""
     evidence, vector = Evidence(model, arithmetic, unit=1), arithmetic.vector
     point = evidence.optimality(vector(fast.x), vector(model.sign * fast.row_duals))
     if fast.status is not Status.INFEASIBLE:
         yield float(point.primal), "the fast path's x is not feasible"
     if fast.status is Status.OPTIMAL:
         yield float(point.dual), "the fast path's duals are not feasible"
-        if Stage.PRECISE_SOLVE not in fast.stages:
-            yield float(point.doubt / (1 + abs(point.objective))), "the fast path's x and duals leave a gap"
-    else:
-        error_of = evidence.infeasibility if fast.status is Status.INFEASIBLE else evidence.unboundedness
-        yield math.inf if fast.ray is None else float(error_of(vector(fast.ray))), "the ray proves nothing"

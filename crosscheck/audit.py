@@ -15,7 +15,7 @@ from deferlp.crosscheck.blockers import Blockers
 from deferlp.crosscheck.equations import Equations
 from deferlp.crosscheck.findings import FLOOR, ROUNDING, SAFETY, Check, Log
 from deferlp.crosscheck.paths import LARGE, Solves
-from deferlp.fast.interior import POINT
+from deferlp.fast.interior import POINT, TAU_COLUMN
 from deferlp.fast.problem import Floats
 
 OF_THE_GAP, LOOSEST, LOOSEST_WHEN_LARGE, TIGHTEST = 1e-2, 1e-11, 1e-6, 1e-15
@@ -26,6 +26,9 @@ They are not read from the fast path, so that loosening it cannot loosen its che
 
 UNCHECKED, UNCHECKED_WHEN_LARGE = 1e-8, 3e-5
 """The share for a direction whose residuals the fast path never looks at, and so declares nothing about."""
+
+DRIFT_MARGIN = 1.1
+"""What residuals imply for the gap is itself a sum that cancels."""
 
 
 class Seen(NamedTuple):
@@ -136,8 +139,10 @@ class Audit:
         multipliers = self.equations.multipliers(move.vector + move.eta * self.point)
         drift = (1 - move.eta) * move.excess - multipliers @ move.misses
         sizes = np.abs(self.point) + move.sizes
-        rounding = SAFETY * ROUNDING * (sizes[self.p] @ sizes[self.q])
-        return float(FLOOR * (1 - move.eta) + (abs(drift) + rounding) / self.gap)
+        rounding = (
+            SAFETY * ROUNDING * (sizes[self.p] @ sizes[self.q] + np.abs(multipliers) @ np.abs(move.misses))
+        )
+        return float(FLOOR * (1 - move.eta) + (DRIFT_MARGIN * abs(drift) + rounding) / self.gap)
 
     def _read(self, row: int) -> Floats:
         return np.concatenate(self.fast.parts(row))
@@ -153,22 +158,38 @@ class Audit:
             p, q = self.point[self.p], self.point[self.q]
             of_p, of_q = q * vector[self.p], p * vector[self.q]
             of_pairs = np.abs(of_p) + np.abs(of_q) + of_h + p * q
-            errors = _shares(np.abs(of_p + of_q - h), of_pairs)
+            cancelled = self._cancelled(vector)
+            is_lost = self._is_lost(vector + cancelled)
+            limits = FLOOR * of_pairs + SAFETY * ROUNDING * (q * cancelled[self.p] + p * cancelled[self.q])
+            pair, error, limit = _worst(of_p + of_q - h, limits, of_pairs)
             self.log.compare(
-                check, errors.max(), FLOOR, f"{where}, pair {errors.argmax()} misses its product"
+                check, error, math.inf if is_lost else limit, f"{where}, pair {pair} misses its product"
             )
 
             change = self.equations @ vector
             misses = (change.high + eta * self.residuals.high) + (change.low + eta * self.residuals.low)
-            self.seen[row] = Seen(vector, misses, np.abs(vector), eta, h.sum() + eta * self.gap)
+            self.seen[row] = Seen(vector, misses, np.abs(vector), eta, (of_p + of_q).sum() + eta * self.gap)
             terms = self.terms + change.terms
             limits = self._limits(vector, misses, terms, of_pairs / p, is_checked=reached is not None)
-            line = int(_shares(np.abs(misses), limits).argmax())
-            error, limit = _shares(np.array([abs(misses[line]), limits[line]]), terms[[line, line]])
-            excused = reached is False and not error <= limit
+            if cancelled.any():
+                limits += SAFETY * ROUNDING * (self.equations @ cancelled).terms
+            line, error, limit = _worst(misses, limits, terms)
+            excused = (is_lost or reached is False) and not error <= limit
             note = f"{where}, {self.equations.name(line)} keeps this share of its terms"
-            self.log.compare(check, error, math.inf if excused else limit or FLOOR, note)
+            self.log.compare(check, error, math.inf if excused else limit, note)
         return rows
+
+    def _cancelled(self, vector: Floats) -> Floats:
+        """The size of the part that moves τ. The solve at fixed τ may take nearly all of it back."""
+        if not vector[self.tau]:
+            return np.zeros(len(vector))
+        per_tau = self._read(TAU_COLUMN)
+        return np.asarray((np.abs(per_tau) + np.abs(self.point)) * abs(vector[self.tau] / per_tau[self.tau]))
+
+    def _is_lost(self, vector: Floats) -> bool:
+        """Δτ is a quotient by about the gap. Once that is below the rounding of its terms, it can be 0/0."""
+        terms = np.abs(self.equations.multipliers(self.point)) @ self.residuals.terms
+        return bool(not np.isfinite(vector[self.tau]) and self.gap < ROUNDING * terms)
 
     def _declarations(self, check: Check, count: int) -> list[bool | None]:
         """For each direction: whether its solves say that they met their accuracy, or None if unchecked.
@@ -192,9 +213,10 @@ class Audit:
         equations, tau = self.equations, self.point[self.tau]
         solves = 1 + abs(vector[self.tau] / tau)
         rounded = terms.copy()
-        rounded[: equations.ends[0]] += np.bincount(
-            equations.data.E.indices, of_q[: self.tau], equations.ends[0]
-        )
+        # Δp is Δx less the bound's residual, and Δq magnifies the rounding of that difference by q/p.
+        p, q = (self.point[part][: self.tau] for part in (self.p, self.q))
+        of_q = of_q[: self.tau] + q / p * np.abs(self.residuals.high[equations.ends[1] : -1])
+        rounded[: equations.ends[0]] += np.bincount(equations.data.E.indices, of_q, equations.ends[0])
         rounding = solves * ROUNDING * (SAFETY + equations.lengths) * rounded
         declared = self.accuracy * self.terms if is_checked else self.unchecked * terms
         limits = rounding + solves * declared
@@ -223,6 +245,13 @@ class OutsideAudit(Audit):
 
     def _limits(self, *arguments: Any, **keywords: Any) -> Floats:
         return np.append(super()._limits(*arguments, **keywords)[:-1], math.inf)
+
+
+def _worst(misses: Floats, limits: Floats, terms: Floats) -> tuple[int, float, float]:
+    """The place that takes up most of its limit, with its miss and that limit as shares of its terms."""
+    place = int(_shares(np.abs(misses), limits).argmax())
+    error, limit = _shares(np.array([abs(misses[place]), limits[place]]), terms[[place, place]])
+    return place, error, limit if limit > 0 else FLOOR
 
 
 def _shares(errors: Floats, sizes: Floats) -> Floats:

@@ -12,8 +12,10 @@ from deferlp.crosscheck.families import (
     ONE_SIDED,
     Known,
     free_and_boxed,
+    infeasible,
     nonzero,
     planted,
+    unbounded,
     with_optimum,
 )
 from deferlp.model.lp import Model
@@ -81,11 +83,29 @@ def reducible_unbounded(random: Random) -> Known:
     return Known(_beside(shifted, _chain(c=[-model.sign] * 3)), Status.UNBOUNDED)
 
 
+def staged(random: Random) -> Known:
+    """A long chain of stages with few columns to a row, on which the default begins outside the embedding."""
+    size = 3600
+    links = [[row, (row + step) % size, (row + step + 1) % size] for row in range(size) for step in (1, 3)]
+    return with_optimum(random, _filled(random, size, links), ("fixed",), ("lower", "boxed"), active=0.5)
+
+
 def tiny_units(random: Random) -> Known:
-    """The amounts, the costs, one row and one column are all far below 1."""
-    model, status, objective = free_and_boxed(random)
-    assert objective is not None
-    rows, columns = (np.array([TINY] + [1] * (size - 1)) for size in model.shape)
+    return _in_tiny_units(free_and_boxed(random))
+
+
+def tiny_infeasible(random: Random) -> Known:
+    return _in_tiny_units(infeasible(random))
+
+
+def tiny_unbounded(random: Random) -> Known:
+    return _in_tiny_units(unbounded(random))
+
+
+def _in_tiny_units(known: Known) -> Known:
+    """The amounts, the costs, the last row and the last column are all far below 1."""
+    model, status, objective = known
+    rows, columns = (np.array([1] * (size - 1) + [TINY]) for size in model.shape)
     tiny = model.replace(
         c=model.c * columns * TINY,
         A=model.A.toarray() * np.outer(rows, columns),
@@ -95,7 +115,7 @@ def tiny_units(random: Random) -> Known:
         col_upper=model.col_upper / columns * TINY,
         offset=model.offset * TINY**2,
     )
-    return Known(tiny, status, objective * Fraction(TINY) ** 2)
+    return Known(tiny, status, objective and objective * Fraction(TINY) ** 2)
 
 
 def contradictory_rows(random: Random) -> Known:
@@ -111,29 +131,17 @@ def contradictory_columns(random: Random) -> Known:
     return Known(_beside(planted(random).model, block), Status.UNBOUNDED)
 
 
+def infeasible_with_a_ray(random: Random) -> Known:
+    """The improving ray is found first."""
+    return Known(_beside(contradictory_columns(random).model, infeasible(random).model), Status.INFEASIBLE)
+
+
 def crossed(random: Random) -> Known:
     return Known(_beside(planted(random).model, _chain(col_lower=[0, 2, 0], col_upper=1)), Status.INFEASIBLE)
 
 
-def timestamps(random: Random) -> Known:
-    """The parabola nearest to readings on four days in a row, whose numbers are too large for float64.
-
-    The third difference of a parabola is zero, so the least largest miss is an eighth of the readings'.
-    """
-    first, readings = random.randint(2_400_000, 2_500_000), [random.randint(1, 9) for _ in range(3)]
-    third = random.randint(1, 9)
-    readings.append(third + readings[0] - 3 * readings[1] + 3 * readings[2])
-    rows = [[sign * day**2, sign * day, sign, -1] for sign in (1, -1) for day in range(first, first + 4)]
-    model = Model([0, 0, 0, 1], rows, None, readings + [-reading for reading in readings], None)
-    return Known(model, Status.OPTIMAL, Fraction(third, 8))
-
-
-def rounded_masses(random: Random) -> Known:
-    """A transport whose supply exceeds its demand by a little less than the tolerance."""
-    size = 4
-    matrix = np.vstack([np.repeat(np.eye(size), size, axis=1), np.tile(np.eye(size), size)])
-    masses = np.full(2 * size, 1 / size) + np.eye(1, 2 * size)[0] * 2**-25
-    return Known(Model([random.randint(1, 9) for _ in matrix.T], matrix, masses, masses), Status.INFEASIBLE)
+def crossed_row(random: Random) -> Known:
+    return Known(_beside(planted(random).model, _chain(row_upper=[-1, 0])), Status.INFEASIBLE)
 
 
 def far_bounds(random: Random) -> Known:

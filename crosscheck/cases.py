@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from deferlp.algorithm.methods import DEFAULT_METHOD, METHODS, Method
 from deferlp.algorithm.neighbourhoods import Neighbourhood
-from deferlp.crosscheck import branches
+from deferlp.crosscheck import branches, doubtful
 from deferlp.crosscheck import families as general
 from deferlp.crosscheck.families import Known
 from deferlp.crosscheck.findings import Kind
@@ -55,15 +55,24 @@ FAMILIES = {
     "dense-block": Family(branches.dense_block, (DEFAULT_METHOD, "linear-ninf")),
     "tall": Family(branches.tall, (DEFAULT_METHOD, "mehrotra")),
     "large": Family(branches.large, (DEFAULT_METHOD, "sn", "infeasible", "potential"), presolve=True),
+    "staged": Family(branches.staged),
     "reducible": Family(branches.reducible, presolve=True),
     "reducible-infeasible": Family(branches.reducible_infeasible, presolve=True),
     "reducible-unbounded": Family(branches.reducible_unbounded, presolve=True),
     "tiny-units": Family(branches.tiny_units),
+    "tiny-infeasible": Family(branches.tiny_infeasible),
+    "tiny-unbounded": Family(branches.tiny_unbounded),
+    "infeasible-with-a-ray": Family(branches.infeasible_with_a_ray),
     "contradictory-rows": Family(branches.contradictory_rows),
     "contradictory-columns": Family(branches.contradictory_columns),
     "crossed": Family(branches.crossed),
-    "timestamps": Family(branches.timestamps, may_stay_open=True),
-    "rounded-masses": Family(branches.rounded_masses),
+    "crossed-row": Family(branches.crossed_row),
+    "rounded-masses": Family(doubtful.rounded_masses),
+    "timestamps": Family(doubtful.timestamps, may_stay_open=True),
+    "timestamps-infeasible": Family(doubtful.timestamps_infeasible, may_stay_open=True),
+    "timestamps-unbounded": Family(doubtful.timestamps_unbounded, may_stay_open=True),
+    "wedge": Family(doubtful.wedge, may_stay_open=True),
+    "far-ball": Family(doubtful.far_ball, may_stay_open=True),
     **{
         f"stumbles-{count}": Family(branches.far_bounds, presolve=True, stumbles=count) for count in (1, 2, 3)
     },

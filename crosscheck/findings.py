@@ -50,11 +50,16 @@ class Check(StrEnum):
     SCALING = "scaling"
     START = "start"
     FACTOR = "factorisation"
+    SETUP = "setup"
+    JUDGE = "judge"
+    LIMITS = "limits"
     THREADS = "threads"
     CROSSOVER = "crossover"
     WARM = "warm start"
     WORKSPACE = "workspace"
     RANGES = "ranges"
+    STAGES = "stages"
+    PUBLIC = "public solve"
     FIELDS = "result fields"
     ANSWER = "final answer"
 
@@ -100,6 +105,7 @@ class Log:
     step: int = 0
     findings: list[Finding] = field(default_factory=list)
     paths: set[str] = field(default_factory=set)
+    retries: list[str] = field(default_factory=list)
 
     def compare(self, check: Check, error: float, tolerance: float, note: str = "") -> None:
         self.findings.append(Finding.within(self.step, check, float(error), float(tolerance), note))

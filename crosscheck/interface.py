@@ -8,11 +8,11 @@ import time
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from deferlp.algorithm.records import StepRecord
+from deferlp.algorithm.records import Listener
 from deferlp.crosscheck.edits import edits, first_difference
 from deferlp.crosscheck.findings import FLOOR, Check, Log
 from deferlp.crosscheck.ranges import check_ranges
-from deferlp.crosscheck.results import check_after
+from deferlp.crosscheck.warm import Changes
 from deferlp.model.errors import InputError, quoted
 from deferlp.model.lp import Model
 from deferlp.model.result import Result
@@ -43,18 +43,19 @@ class Interface(NamedTuple):
             else:
                 check_ranges(model, ranges, log)
 
-    def check_workspace(self, model: Model, seconds: float, log: Log) -> None:
+    def check_workspace(self, model: Model, run: Changes) -> None:
         """Each kind of edit in turn. Once the time is up, the models are still compared."""
-        space, deadline = self.Workspace(model), time.perf_counter() + seconds
-        x = space.solve(time_limit=seconds, threads=1).x
-        for method, arguments, keywords, edited in edits(model, x):
+        space = self.Workspace(model)
+
+        def solve(seconds: float, listener: Listener) -> Any:
+            return space.solve(time_limit=seconds, threads=1, callback=listener)
+
+        first = space.solve(time_limit=max(run.deadline - time.perf_counter(), 0), threads=1)
+        for method, arguments, keywords, edited in edits(model, first.x):
             getattr(space, method)(*arguments, **keywords)
             part = first_difference(space.model, edited)
-            log.require(Check.WORKSPACE, not part, f"after `{method}`, the model has another `{part}`")
+            run.log.require(Check.WORKSPACE, not part, f"after `{method}`, the model has another `{part}`")
             if part:
                 return
-            if (left := deadline - (started := time.perf_counter())) > 0:
-                records: list[StepRecord] = []
-                result = space.solve(time_limit=left, threads=1, callback=records.append)
-                if check_after(Check.WORKSPACE, f"`{method}`", edited, result, records, started, log):
-                    log.paths.add(f"workspace: {method}")
+            if first.status.is_verdict and run.solved(f"`{method}`", edited, solve):
+                run.log.paths.add(f"workspace: {method}")

@@ -4,11 +4,13 @@ The fast path's answers alone steer the run. The reference always starts from th
 so that errors do not pile up, and a failure names the operation at fault.
 """
 
+import math
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
 from deferlp.algorithm.protocol import Admissible, Polynomial
+from deferlp.crosscheck.audit import Audit
 from deferlp.crosscheck.conditioning import Gauge
 from deferlp.crosscheck.findings import Check, Log
 from deferlp.crosscheck.searches import SearchAudit, SplitSearchAudit
@@ -21,7 +23,11 @@ from deferlp.reference.newton import FeasibleSystem, Point
 
 
 class Lockstep:
-    def __init__(self, fast: Embedding | Infeasible, log: Log, arithmetic: Arithmetic) -> None:
+    def __init__(
+        self, fast: Embedding | Infeasible, log: Log, arithmetic: Arithmetic, audit: Audit | None
+    ) -> None:
+        """With an `audit` of the frame, which has a log of its own, a step may differ if it passes that."""
+        self.audit, self.steered = audit, audit or fast
         self.fast, self.log, self.arithmetic = fast, log, arithmetic
         self.is_outside = isinstance(fast, Infeasible)
         self.takeover = Takeover(fast, arithmetic)
@@ -37,28 +43,30 @@ class Lockstep:
 
     def newton_step(self) -> Polynomial[int]:
         self.point = self.takeover.exactly()
+        if self.audit:
+            self.audit.log.findings.clear()
         self.gauge = Gauge(self.takeover.data, self.takeover.floats())
         self.system = (FeasibleSystem if self.is_outside else EmbeddedSystem)(self.takeover.form, self.point)
         ours = [self.system.direction(*side) for side in directions.newton_sides(self.arithmetic, self.point)]
         self.tolerance = self.gauge.tolerance(self.system, [rounded(direction) for direction in ours])
-        return self._compared(Check.NEWTON, self.fast.newton_step(), ours)
+        return self._compared(Check.NEWTON, self.steered.newton_step(), ours)
 
     def product_corrector(self, step: Polynomial[int]) -> Polynomial[int]:
         sides = directions.product_sides(self.arithmetic, self._theirs(step))
         ours = [self.system.direction(0, h) for h in sides]
-        return self._compared(Check.PRODUCT, self.fast.product_corrector(step), ours)
+        return self._compared(Check.PRODUCT, self.steered.product_corrector(step), ours)
 
     def centrality_corrector(
         self, step: Polynomial[int], alpha: Any, sigma: float, low: float, high: float
     ) -> int:
         aim = directions.after(self.point, self._theirs(step), alpha, sigma)
         ours = self.system.direction(0, directions.centrality_side(self.arithmetic, aim.p * aim.q, low, high))
-        handle = self.fast.centrality_corrector(step, alpha, sigma, low, high)
+        handle = self.steered.centrality_corrector(step, alpha, sigma, low, high)
         return self._compared(Check.CENTRALITY, (handle,), [ours])[0]
 
     def combine(self, main: Polynomial[int], correction: Polynomial[int], weight: float) -> Polynomial[int]:
         ours = directions.combination(self._ours(main), self._ours(correction) if weight else (), weight)
-        return self._kept(self.fast.combine(main, correction, weight), ours)
+        return self._kept(self.steered.combine(main, correction, weight), ours)
 
     def search(
         self,
@@ -82,16 +90,23 @@ class Lockstep:
         return choice
 
     def move(self, step: Polynomial[int], alpha: Any, sigma: float) -> None:
-        self.fast.move(step, alpha, sigma)
+        self.steered.move(step, alpha, sigma)
         ours = rounded(directions.after(self.point, self._ours(step), alpha, sigma))
-        self.log.compare(
-            Check.NEXT_POINT, self.gauge.difference(self.takeover.floats(), ours), self.tolerance
-        )
+        self._compare(Check.NEXT_POINT, self.gauge.difference(self.takeover.floats(), ours), "")
+
+    def _compare(self, check: Check, error: float, note: str) -> None:
+        if (
+            not error <= self.tolerance
+            and self.audit
+            and not any(each.failed for each in self.audit.log.findings)
+        ):
+            self.tolerance = math.inf
+        self.log.compare(check, error, self.tolerance, note)
 
     def _compared(self, check: Check, handles: Polynomial[int], ours: Sequence[Point]) -> Polynomial[int]:
         for power, (handle, direction) in enumerate(zip(handles, ours, strict=True)):
             error = self.gauge.difference(self.takeover.floats(handle), rounded(direction))
-            self.log.compare(check, error, self.tolerance, f"in the coefficient of {('1', 'σ', 'σ²')[power]}")
+            self._compare(check, error, f"in the coefficient of {('1', 'σ', 'σ²')[power]}")
         return self._kept(handles, ours)
 
     def _kept(self, handles: Polynomial[int], ours: Sequence[Point]) -> Polynomial[int]:

@@ -14,8 +14,6 @@ from deferlp.model.result import Status
 NEGLIGIBLE = 1e-13
 """As the verdicts are defined, a multiplier below this share of its terms leans on no distant bound."""
 
-GAP = "x and the duals leave a gap"
-
 
 class Measured(NamedTuple):
     """Each vector has the rows' entries, and then the columns'."""
@@ -28,6 +26,8 @@ class Measured(NamedTuple):
     primal: float
     dual: float
     gap: float
+    gap_noise: float
+    """What float64 cannot see of the gap."""
 
 
 class Measures:
@@ -38,6 +38,7 @@ class Measures:
         self.problem, self.is_loosened, matrix = problem, is_loosened, problem.matrix
         self.lower = np.concatenate([problem.row_lower, problem.col_lower])
         self.upper = np.concatenate([problem.row_upper, problem.col_upper])
+        self.rounding = ROUNDING * (SAFETY + max(matrix.shape))
         self.rows = Lines(matrix)
         self.columns = Lines(
             sparse.hstack([-matrix.T, sparse.csr_array(problem.cost[:, None])], format="csr")
@@ -52,25 +53,42 @@ class Measures:
         met = values.clip(self.lower, self.upper) if self.is_loosened else values
         gap = abs(np.sum(multipliers * (met - np.where(loose, 0, bounds)))) / (1 + abs(objective))
         primal, dual = (excess / (1 + value_terms)).max(initial=0), shares[loose].max(initial=0)
-        return Measured(
-            values, value_terms, multipliers, multiplier_terms, objective, primal, dual, float(gap)
-        )
+        products = np.abs(multipliers) @ value_terms + multiplier_terms @ np.abs(values)
+        noise = self.rounding * products / (1 + abs(objective))
+        vectors = values, value_terms, multipliers, multiplier_terms
+        return Measured(*vectors, objective, primal, dual, float(gap), float(noise))
 
     def errors(
-        self, status: Status, x: Floats, y: Floats, ray: Floats | None, unit: float = 0
+        self,
+        status: Status,
+        x: Floats,
+        y: Floats,
+        ray: Floats | None,
+        unit: float = 0,
+        is_rounded: bool = False,
     ) -> list[tuple[float, str]]:
-        """Those behind the verdict. A ray's are relative to their terms plus `unit` of its largest entry."""
+        """Those behind the verdict. A ray's are relative to their terms plus `unit` of its largest entry.
+
+        A point `is_rounded` if it was made from a better one, and is not held to the gap that this leaves.
+        """
         point = self.point(x, y)
         found = [] if status is Status.INFEASIBLE else [(point.primal, "x is not feasible")]
         if status is Status.OPTIMAL:
             return [
                 *found,
                 (point.dual, "the duals are not feasible"),
-                (point.gap, GAP),
+                (max(point.gap - is_rounded * point.gap_noise, 0), "x and the duals leave a gap"),
             ]
         error_of = self._infeasibility if status is Status.INFEASIBLE else self._unboundedness
         error = math.inf if ray is None else error_of(ray, unit * np.abs(ray).max(initial=0))
         return [*found, (error, "the ray proves nothing")]
+
+    def gain(self, status: Status, ray: Floats) -> float:
+        """That of a ray, as a share of its terms."""
+        terms = -self.problem.cost * ray if status is Status.UNBOUNDED else self._multipliers(ray, 0)[0]
+        if status is Status.INFEASIBLE:
+            terms = terms * np.nan_to_num(self._held_by(terms), posinf=0, neginf=0)
+        return math.fsum(terms) / (float(np.abs(terms).sum()) or 1)
 
     def _infeasibility(self, y: Floats, unit: float) -> float:
         multipliers, terms = self._multipliers(y, 0)

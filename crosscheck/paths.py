@@ -10,14 +10,11 @@ from deferlp.algorithm.records import StepRecord
 from deferlp.crosscheck import edits
 from deferlp.fast.interior import Embedding
 from deferlp.fast.prepare import Presolved, Rule
-from deferlp.model.lp import Model
 
 LARGE = 650
 """From this many rows and columns on, the fast path refines less."""
 BLAS_WIDTH, BLAS_ROWS = 33, 32
 """A panel of the factor that is this wide, with this many rows below it, updates the others by BLAS."""
-PRESOLVED_ROWS, PRESOLVED_SHARE = 1000, 0.9
-"""From so many rows on, the crossover begins on a presolved problem that keeps no more than this share."""
 
 
 def rule_name(rule: Rule) -> str:
@@ -31,6 +28,7 @@ PATHS = (
     "free columns",
     "boxed columns",
     "flat ray",
+    "near dependence",
     "normal equations",
     "kept columns",
     "augmented system",
@@ -43,6 +41,7 @@ PATHS = (
     "centrality correctors",
     "safe step",
     "outside the embedding",
+    "outside by default",
     "enlarged start",
     "retry: interior point",
     "retry: interior point without presolve",
@@ -50,16 +49,26 @@ PATHS = (
     "retry: crossover",
     "crossover",
     "crossover with presolve",
-    *(f"warm start: {change}" for change in ("new costs", "new bounds", "a new row", "a conflict")),
+    *(f"warm start: {change}" for change in ("new costs", "new bounds", "a new row", "a conflict", "a ray")),
     "left to higher precision",
-    "crossed bounds",
+    "crossed row",
+    "crossed column",
     "optimal",
     "infeasible",
     "unbounded",
+    "infeasible after a ray",
+    "iteration_limit",
+    "time_limit",
+    "interrupted",
 )
 """The default run must reach them all."""
 
-PUBLIC_PATHS = ("precise solve", "loosening", "ranges", *(f"workspace: {method}" for method in edits.METHODS))
+PUBLIC_PATHS = (
+    *(f"higher precision: {status}" for status in ("optimal", "infeasible", "unbounded")),
+    "loosening",
+    "ranges",
+    *(f"workspace: {method}" for method in edits.METHODS),
+)
 """And these, if it is given the public interface."""
 
 
@@ -90,6 +99,7 @@ def of_frame(frame: Embedding) -> Iterator[str]:
     widths, heights = system.analysis.panels[:2]
     taken = {
         "scaling": (form.row_scale != 1).any() or (np.abs(form.col_scale) != 1).any(),
+        "near dependence": frame.is_ill_conditioned,
         "free columns": len(form.lower) < form.matrix.width,
         "boxed columns": len(form.upper) > 0,
         "dense block by BLAS": len(system.gram.rows) > 0,
@@ -110,11 +120,6 @@ def formulation(frame: Embedding) -> str:
 
 def fired(presolved: Presolved) -> list[Rule]:
     return [rule for rule, removed in presolved.removed.items() if any(removed)]
-
-
-def starts_presolved(presolved: Presolved, model: Model) -> bool:
-    rows = model.shape[0]
-    return rows >= PRESOLVED_ROWS and len(presolved.problem.row_lower) <= PRESOLVED_SHARE * rows
 
 
 def of_record(record: StepRecord) -> Iterator[str]:

@@ -11,7 +11,7 @@ from deferlp.crosscheck.findings import FLOOR, ROUNDING, SAFETY, Check, Log
 from deferlp.fast.interior import Embedding
 from deferlp.fast.newton import PROJECTION_DELTA
 from deferlp.fast.prepare import StandardForm, Units
-from deferlp.fast.problem import Floats, Problem
+from deferlp.fast.problem import FAR_BOUND, Floats, Problem
 from deferlp.model.lp import Model
 
 FACTOR_TOLERANCE = SAFETY * ROUNDING / PROJECTION_DELTA
@@ -34,6 +34,17 @@ def check_units(model: Model, units: Units, log: Log) -> None:
         log.require(Check.UNITS, np.array_equal(theirs, ours), f"the {name} are not the model's")  # type: ignore[arg-type]
     if units.objective != 1 or (x != 1).any() or (duals != 1).any():
         log.paths.add("own units")
+
+
+def check_setup(frame: Embedding, removed: object, threads: int | None, log: Log) -> None:
+    """A run has its threads, presolve has `removed` this if that is known, and only far bounds may go."""
+    whole, presolved = frame.evidence.judge.problem, frame.evidence.prepared.presolved
+    log.require(Check.THREADS, frame.system.team.size == threads, f"it does not run on {threads} of them")
+    log.require(Check.SETUP, removed in (None, presolved.removed), "presolve has not removed what it can")
+    for name in () if paths.fired(presolved) else ("row_lower", "row_upper", "col_lower", "col_upper"):
+        theirs, ours = getattr(presolved.problem, name), getattr(whole, name)
+        is_kept = (theirs == ours) | (np.isinf(theirs) & (np.abs(ours) >= FAR_BOUND))
+        log.require(Check.SETUP, is_kept.all(), f"`{name}` is not the model's")
 
 
 def check_form(problem: Problem, form: StandardForm, log: Log) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from functools import cached_property
+from typing import Any
 
 from deferlp.crosscheck import paths
 from deferlp.crosscheck.findings import FLOOR, Check, Log
@@ -27,12 +28,13 @@ class Reductions:
     def __init__(self, problem: Problem, log: Log) -> None:
         self.problem, self.measures, self.log = problem, Measures(problem), log
 
-    def check(self) -> None:
-        """All rules together, and then each alone, which names the one at fault."""
+    def check(self) -> dict[Rule, Any]:
+        """All rules together, and then each alone, which names the one at fault. Returns what they remove."""
         presolved = presolved_by(self.problem, ALL_RULES)
         holds = self._holds(presolved)
         for rule in Rule if not holds or self.problem.matrix.nnz <= ALONE_UP_TO else ():
             self._holds(presolved_by(self.problem, rule))
+        return presolved.removed
 
     @cached_property
     def unreduced(self) -> Result:
@@ -80,7 +82,7 @@ class Reductions:
             is_farkas = status is Status.INFEASIBLE
             ray = presolved.restore_multipliers(ray) if is_farkas else presolved.restore_direction(ray)
         x, duals = presolved.restore_point(reduced.x, reduced.row_duals)
-        return x, duals, self.measures.errors(status, x, duals, ray, unit=1)
+        return x, duals, self.measures.errors(status, x, duals, ray, unit=1, is_rounded=True)
 
 
 def _solved(problem: Problem, tolerance: float = solver.Options.tolerance) -> Result:

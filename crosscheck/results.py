@@ -1,19 +1,19 @@
 """Every field of a result, against the model and the other fields."""
 
-import math
-import time
 from dataclasses import fields
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
-from scipy.sparse.csgraph import structural_rank
+from scipy.sparse.csgraph import maximum_flow
 
 from deferlp.algorithm.records import StepRecord
+from deferlp.algorithm.stopping import STEPS_AGAINST_DOUBT
 from deferlp.certificate.clock import Stage
 from deferlp.crosscheck.answers import ANSWER_TOLERANCE
-from deferlp.crosscheck.findings import FLOOR, ROUNDING, SAFETY, Check, Log
-from deferlp.crosscheck.measures import GAP, NEGLIGIBLE, Measured, Measures
+from deferlp.crosscheck.findings import FLOOR, Check, Log
+from deferlp.crosscheck.measures import NEGLIGIBLE, Measured, Measures
 from deferlp.fast.problem import Problem
 from deferlp.model.lp import Model
 from deferlp.model.result import BasisStatus, Result, Status
@@ -55,12 +55,15 @@ class Results:
         }
         for name, holds in facts.items():
             self.log.require(Check.FIELDS, holds, f"`{name}` does not fit the model and the solve")
+        if records and status is Status.OPTIMAL and "interior point" in "".join(result.stages[-1:]):
+            self._check_last_records(result, records[-1 - STEPS_AGAINST_DOUBT :])
         if status.is_verdict and not is_crossed:
             duals = model.sign * result.row_duals
-            # A proof's point is rounded to float64, which leaves a gap of its own.
-            allowance = self._rounding(point)[2] if Stage.PRECISE_SOLVE in result.stages else 0
-            for error, note in self.measures.errors(status, result.x, duals, result.ray):
-                self.log.compare(Check.ANSWER, error, ANSWER_TOLERANCE + allowance * (note == GAP), note)
+            is_rounded = Stage.PRECISE_SOLVE in result.stages
+            for error, note in self.measures.errors(
+                status, result.x, duals, result.ray, is_rounded=is_rounded
+            ):
+                self.log.compare(Check.ANSWER, error, ANSWER_TOLERANCE, note)
         if status is Status.OPTIMAL and result.row_basis is not None and result.col_basis is not None:
             self._check_vertex(np.array([*result.row_basis, *result.col_basis], dtype=str), point)
 
@@ -72,45 +75,55 @@ class Results:
         errors = np.abs(result.reduced_costs - model.sign * point.multipliers[height:])
         error = (errors[errors != 0] / point.multiplier_terms[height:][errors != 0]).max(initial=0)
         self.log.compare(Check.FIELDS, error, FLOOR, "`reduced_costs` is not c − Aᵀ·`row_duals`")
-        if result.status is not Status.OPTIMAL:
+        if result.status not in (Status.OPTIMAL, Status.UNBOUNDED):
             return
         # The residuals are taken in the model's own units, where they can only be larger.
-        noise = self._rounding(point)
-        for name, theirs, unseen in zip(("primal", "dual", "gap"), result.residuals, noise, strict=True):
+        noise = self.measures.rounding, self.measures.rounding + NEGLIGIBLE, point.gap_noise
+        names = ("primal", "dual", "gap") if result.status is Status.OPTIMAL else ("primal",)
+        for name, theirs, unseen in zip(names, result.residuals, noise, strict=False):
             ours = getattr(point, name)
             holds = ours - unseen <= theirs * (1 + FLOOR) <= ANSWER_TOLERANCE
             self.log.require(
                 Check.FIELDS, holds, f"`residuals.{name}` is {theirs:.3g}, where it is {ours:.3g}"
             )
 
-    def _rounding(self, point: Measured) -> tuple[float, float, float]:
-        """What float64 cannot see of the primal residual, the dual one and the gap."""
-        rounding = ROUNDING * (SAFETY + max(self.model.shape))
-        products = np.abs(point.multipliers) @ point.value_terms + point.multiplier_terms @ np.abs(
-            point.values
+    def _check_last_records(self, result: Result, records: list[StepRecord]) -> None:
+        """One of them is of the point that was returned, whose residuals it may only overstate."""
+        primal, dual, gap = result.residuals
+        fits = (
+            (record.objective, record.gap) == (result.objective, gap)
+            and primal <= record.primal_residual <= ANSWER_TOLERANCE
+            and dual <= record.dual_residual <= ANSWER_TOLERANCE
+            for record in records
         )
-        return rounding, rounding + NEGLIGIBLE, float(rounding * products / (1 + abs(point.objective)))
+        is_own = "loosening" not in result.stages
+        self.log.require(
+            Check.FIELDS, any(fits) or not is_own, "no record has the result's objective and errors"
+        )
 
     def _check_vertex(self, places: NDArray[np.str_], point: Measured) -> None:
         (height, _), lower, upper = self.model.shape, self.measures.lower, self.measures.upper
         is_basic = places == BasisStatus.BASIC
-        whole = sparse.hstack([sparse.eye_array(height), self.model.A], format="csc")
-        is_basis = is_basic.sum() == height and (not height or structural_rank(whole[:, is_basic]) == height)
+        is_basis = is_basic.sum() == height and has_transversal(
+            self.model.A[:, is_basic[height:]][~is_basic[:height]]
+        )
         self.log.require(Check.CROSSOVER, is_basis, "the basic columns and rows are no basis")
         is_zero = places == BasisStatus.ZERO
         self.log.require(
             Check.CROSSOVER, np.isinf([lower, upper])[:, is_zero].all(), "a bound is passed over"
         )
         rest = np.select([places == BasisStatus.LOWER, places == BasisStatus.UPPER], [lower, upper], 0.0)
-        away = np.abs(point.values - rest) / (1 + point.value_terms)
+        # The simplex method knows a basic column to its tolerance, however large its entries are.
+        moved = np.append(abs(self.model.A) @ is_basic[height:], np.zeros(self.model.shape[1]))
+        away = np.abs(point.values - rest) / (1 + point.value_terms + moved)
         note = "a column or row that is not basic is off its bound"
         self.log.compare(Check.CROSSOVER, away[~is_basic].max(initial=0), ANSWER_TOLERANCE, note)
         priced = np.abs(point.multipliers) / (1 + point.multiplier_terms)
         note = "a basic column or row has a multiplier"
         self.log.compare(Check.CROSSOVER, priced[is_basic].max(initial=0), ANSWER_TOLERANCE, note)
 
-    def check_same(self, alone: Result, shared: Result) -> None:
-        """Threads change no bit of a result."""
+    def check_same(self, check: Check, alone: Result, shared: Result, solves: str) -> None:
+        """To the last bit."""
         for name in (field.name for field in fields(Result) if field.name != "seconds"):
             first, second = getattr(alone, name), getattr(shared, name)
             is_same = (
@@ -118,30 +131,17 @@ class Results:
                 if _are_arrays(first, second)
                 else repr(first) == repr(second)
             )
-            self.log.require(Check.THREADS, is_same, f"`{name}` differs between one thread and several")
+            self.log.require(check, is_same, f"`{name}` differs between {solves}")
 
 
-def check_after(
-    check: Check,
-    change: str,
-    model: Model,
-    result: Result,
-    records: list[StepRecord],
-    started: float,
-    log: Log,
-) -> bool:
-    """The answer after a change, with all blamed on one check. False if there is no verdict to check."""
-    if result.status is Status.INTERRUPTED:
-        raise KeyboardInterrupt
-    if not result.status.is_verdict:
-        log.compare(check, math.inf, math.inf, f"after {change}, it ends in {result.status}")
-        return False
-    own = Log(log.step)
-    Results(model, own).check(result, records, time.perf_counter() - started)
-    log.findings += (
-        found._replace(check=check, note=f"after {change}, {found.note}") for found in own.findings
-    )
-    return True
+def has_transversal(square: Any) -> bool:
+    """Whether each row can have a column of its own. SciPy's `structural_rank` can take hours to say."""
+    size, entries = square.shape[0], square.tocoo()
+    lines, source, sink = np.arange(size), 2 * size, 2 * size + 1
+    tails = np.concatenate([np.full(size, source), entries.row, size + lines], dtype=np.int32)
+    heads = np.concatenate([lines, size + entries.col, np.full(size, sink)], dtype=np.int32)
+    graph = sparse.csr_array((np.ones(len(tails), np.int32), (tails, heads)), (sink + 1, sink + 1))
+    return bool(maximum_flow(graph, source, sink).flow_value == size)
 
 
 def _are_arrays(*values: object) -> bool:

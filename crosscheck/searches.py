@@ -51,7 +51,7 @@ class SearchAudit:
         best = cache(lambda widening: self.search(widening).best(trials))
         note = f"the fast path chose {named(choice)}, and the reference {named(best(0))}"
         yield Check.CHOICE, *self._compare(choice, best), note
-        if choice:
+        if choice and self.step_tolerance <= CAP:
             yield from self._admissible_set((choice.alpha, choice.weight), fast)
 
     def _compare(self, theirs: Choice | None, exact: Callable[[float], Choice | None]) -> tuple[float, float]:

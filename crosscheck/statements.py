@@ -45,7 +45,8 @@ def claims(
     )
     point, chosen = iterate.point, number(sigma)
     if first := iterate.first(chosen):
-        scales = iterate.numbers(np.sqrt(pairs[1] / pairs[0]).astype(np.float32))
+        digits, exponents = np.frexp(np.sqrt(pairs[1]) / np.sqrt(pairs[0]))
+        scales = iterate.numbers(np.ldexp(digits.astype(np.float32).astype(float), exponents))
         left, right = first.x * scales, first.z / scales
         yield Check.LEMMA_2, stated.lemma_2(left, right)
         yield Check.LEMMA_5, stated.lemma_5(left, right)

@@ -1,35 +1,80 @@
 """Warm starts: the model is changed in each way that they serve, and every answer must prove itself."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
-from deferlp.algorithm.records import StepRecord
+from deferlp.algorithm.records import Listener, StepRecord
 from deferlp.crosscheck.findings import Check, Log
-from deferlp.crosscheck.results import check_after
+from deferlp.crosscheck.limits import is_in_time
+from deferlp.crosscheck.results import Results
 from deferlp.fast.again import STAGE, Continuation
 from deferlp.fast.solver import Options
 from deferlp.model.lp import Model
-from deferlp.model.result import Result
+from deferlp.model.result import Result, Status
 
 CHANGED = 3
 """So many costs, or bounds, change at once."""
+SMALL = 2000
+"""With so few nonzeros, pivots cost less than a fresh solve."""
 
 
-def check_warm_starts(model: Model, vertex: Result, options: Options, log: Log) -> None:
-    """One run of changes from an optimal vertex, as a workspace makes them. It ends at the time limit."""
-    continuation, deadline = Continuation(vertex), time.perf_counter() + options.time_limit
-    for change, changed in changes(model, vertex):
+class Changes:
+    """Checks the solves after a run of changes, and blames all on one check. They share a time limit.
+
+    An easy model is a generated one: it must get each verdict, and a small one without a fresh solve.
+    """
+
+    def __init__(self, check: Check, seconds: float, is_easy: bool, log: Log) -> None:
+        self.check, self.deadline, self.is_easy, self.log = check, time.perf_counter() + seconds, is_easy, log
+
+    def solved(self, change: str, model: Model, solve: Callable[[float, Listener], Result]) -> Result | None:
+        """`solve` takes the seconds that are left and a listener. None if there is no verdict to check."""
         records: list[StepRecord] = []
-        started = time.perf_counter()
-        heard = replace(options, time_limit=deadline - started, listener=records.append)
-        result = continuation.draft(changed, heard).result
-        if not check_after(Check.WARM, change, changed, result, records, started, log):
+        started, own = time.perf_counter(), Log(self.log.step)
+        if (left := self.deadline - started) <= 0:
+            return None
+        result = solve(left, records.append)
+        if result.status is Status.INTERRUPTED:
+            raise KeyboardInterrupt
+        if result.status.is_verdict:
+            Results(model, own).check(result, records, time.perf_counter() - started)
+        else:
+            is_excused = is_in_time(result, started, left) and (
+                result.status is Status.TIME_LIMIT or not self.is_easy
+            )
+            own.require(self.check, is_excused, f"it ends in {result.status}")
+        if result.stages[1:]:
+            self.log.retries.append(f"{result.stages[-1]} ({self.check}, after {change})")
+        must_stay = self.is_easy and model.A.nnz <= SMALL and result.status is Status.OPTIMAL
+        is_warm = result.stages[:1] == (STAGE,) and not (must_stay and result.iterations)
+        own.require(self.check, is_warm, "it is solved afresh")
+        blamed = (
+            found._replace(check=self.check, note=f"after {change}, {found.note}") for found in own.findings
+        )
+        self.log.findings += blamed
+        return result if result.status.is_verdict else None
+
+
+def check_warm_starts(model: Model, vertex: Result, options: Options, run: Changes) -> None:
+    """From an optimal vertex, as a workspace makes them."""
+    continuation = Continuation(vertex)
+    for change, changed in (("no change", model), *changes(model, vertex)):
+
+        def solve(seconds: float, listener: Listener, changed: Model = changed) -> Result:
+            return continuation.draft(changed, replace(options, time_limit=seconds, listener=listener)).result
+
+        if not (result := run.solved(change, changed, solve)):
             return
-        log.paths.add(f"warm start: {change if result.stages == (STAGE,) else 'given up'}")
+        if changed is model:
+            run.log.require(
+                Check.WARM, not (run.is_easy and continuation.pivots), "it pivots from the optimal basis"
+            )
+        elif result.stages == (STAGE,):
+            run.log.paths.add(f"warm start: {change}")
 
 
 def changes(model: Model, vertex: Result) -> Iterator[tuple[str, Model]]:
@@ -50,7 +95,7 @@ def changes(model: Model, vertex: Result) -> Iterator[tuple[str, Model]]:
 
     reach = model.sign * (model.c @ x)
     margin = 0.01 * (1 + np.abs(model.c) @ np.abs(x))
-    name = "+" * (1 + max(map(len, model.row_names), default=0))
+    name = "+" * (1 + max(map(len, model.row_names + model.col_names)))
     for change, sides in (("a new row", (reach + margin, np.inf)), ("a conflict", (-np.inf, reach - margin))):
         yield (
             change,
@@ -61,3 +106,15 @@ def changes(model: Model, vertex: Result) -> Iterator[tuple[str, Model]]:
                 row_names=(*model.row_names, name),
             ),
         )
+
+    # Two new columns cancel each other, and one of them gains.
+    yield (
+        "a ray",
+        model.replace(
+            A=sparse.hstack([model.A, 3 * model.A[:, [0]], -model.A[:, [0]]]),
+            c=np.append(model.c, [3 * model.c[0], -model.c[0] - model.sign * (1 + abs(model.c[0]))]),
+            col_lower=np.append(model.col_lower, [0, 0]),
+            col_upper=np.append(model.col_upper, [np.inf, np.inf]),
+            col_names=(*model.col_names, name, f"{name}+"),
+        ),
+    )

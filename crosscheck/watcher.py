@@ -20,9 +20,13 @@ from deferlp.crosscheck.lockstep import Lockstep
 from deferlp.fast.interior import POINT
 from deferlp.fast.problem import Floats
 
+CANCELLED = 1e-6
+"""An objective below this share of its terms has too few digits to compare."""
+
 
 class Watcher:
-    def __init__(self, frame: Lockstep | Audit, method: Method, log: Log) -> None:
+    def __init__(self, frame: Lockstep | Audit, method: Method, unit: float, log: Log) -> None:
+        self.unit = unit
         self.frame, self.method, self.neighbourhood, self.log = frame, method, method.neighbourhood, log
         self.norm = self.neighbourhood.norm if self.neighbourhood else Norm.N_INF_MINUS
         self.point = self._pairs(POINT)
@@ -33,6 +37,7 @@ class Watcher:
 
     def newton_step(self) -> Polynomial[int]:
         self.log.step += 1
+        self.flags, self.is_correcting = {"safe": True, "correctors": 0, "enlarged": False}, False
         step = self.frame.newton_step()
         self.newton, self.correction = self._primal_parts(step), self._primal_parts(())
         return step
@@ -41,6 +46,15 @@ class Watcher:
         correction = self.frame.product_corrector(step)
         self.correction = self._primal_parts(correction)
         return correction
+
+    def centrality_corrector(self, *aim: Any) -> int:
+        self.is_correcting = True
+        return self.frame.centrality_corrector(*aim)
+
+    def combine(self, main: Polynomial[int], correction: Polynomial[int], weight: float) -> Polynomial[int]:
+        """Only a safe step goes without the family's own correction."""
+        self.flags |= {"correctors": self.flags["correctors"] + 1} if self.is_correcting else {"safe": False}
+        return self.frame.combine(main, correction, weight)
 
     def boundary(self, step: Polynomial[int], sigma: float) -> float:
         theirs: float = self.frame.boundary(step, sigma)
@@ -88,16 +102,28 @@ class Watcher:
 
     def enlarge(self, factor: float) -> None:
         self.frame.enlarge(factor)
+        self.flags["enlarged"] = True
         before, self.point = self.point, self._pairs(POINT)
         error = np.abs(self.point / (factor * before) - 1).max()
         self.log.compare(Check.NEXT_POINT, error, FLOOR, "the pairs were not all enlarged alike")
 
     def hear(self, record: StepRecord) -> None:
         """A record must tell of the step that was taken, and of the point that it reached."""
-        for name, ours in self.taken.items():
+        for name, ours in (self.taken | self.flags | self._estimates()).items():
             note = f"`{name}` is {getattr(record, name)}, not {ours}"
             self.log.compare(Check.RECORD, _difference(getattr(record, name), ours, 0), FLOOR, note)
         self._compare_distances(record.distance, distance(self.point, self.norm), self.norm)
+
+    def _estimates(self) -> dict[str, float]:
+        """Until a verdict is near, a record has the objective of the frame's point, in the user's units."""
+        frame = self.frame.fast
+        if frame.measured is not None:
+            return {}
+        terms = np.append(frame.form.cost * frame.x / frame.tau, frame.form.offset)
+        objective = math.fsum(terms)
+        return (
+            {"objective": self.unit * objective} if np.abs(terms).sum() < abs(objective) / CANCELLED else {}
+        )
 
     def _hold_to_theorems(self, before: Floats, alpha: float, sigma: float) -> None:
         """Those that need Lemma 1, and so the embedding."""

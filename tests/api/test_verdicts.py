@@ -1,6 +1,7 @@
 """`solve` on the kinds of model that mislead float64, with `certify` as the truth."""
 
 import os
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -9,7 +10,8 @@ import scipy.optimize
 
 import deferlp
 from deferlp import Model
-from deferlp._adapters.tiny import slack_basis
+from deferlp._adapters.tiny import pivoted
+from deferlp._precise import with_proof
 from deferlp.fast import solver
 from support import awkward
 from support.verdicts import INF, assert_backed, planted
@@ -29,8 +31,8 @@ def dates_fit():
 def test_the_verdict_and_the_optimum_are_the_proved_ones(kind, seed):
     model = kind(np.random.default_rng(seed))
     proof = deferlp.certify(model)
-    for vertex, start in (False, None), (True, None), (True, slack_basis(model)):
-        result = deferlp.solve(model, vertex=vertex, start=start)
+    for solve, vertex in (deferlp.solve, False), (deferlp.solve, True), (pivoted, True):
+        result = solve(model, method="corrected", vertex=vertex)
         assert result.status == proof.status
         if proof.status == "optimal":
             margin = 0 if proof.objective else 1e-9 * np.abs(model.c[model.c != 0]).min(initial=1)
@@ -158,3 +160,9 @@ def test_linprog_accepts_the_rounding_that_scipy_accepts():
     for shares in ([third] * 3, np.float32([0.1, 0.7, 0.2]).astype(float)):
         rows = {"A_eq": np.vstack([np.eye(3), np.ones(3)]), "b_eq": [*shares, 1]}
         assert deferlp.linprog([1, 2, 3], **rows).fun == pytest.approx(np.dot(shares, [1, 2, 3]), rel=1e-6)
+
+
+def test_an_unbounded_verdict_from_higher_precision_has_the_objective_of_its_own_point():
+    model = deferlp.Model([-1, 0], [[1, -1]], 2, 2, offset=5)
+    result = with_proof(model, replace(deferlp.solve(model), objective=77.0), deferlp.certify(model))
+    assert (result.status, result.objective) == ("unbounded", 5 - result.x[0])

@@ -17,6 +17,7 @@ from deferlp.crosscheck.interface import Interface
 from deferlp.crosscheck.paths import PATHS, PUBLIC_PATHS
 from deferlp.crosscheck.report import Outcome, Report
 from deferlp.crosscheck.suite import run
+from deferlp.crosscheck.warm import Changes
 from deferlp.fast.again.factored import Factored
 from support.faults import failures, outcome, plant
 
@@ -33,10 +34,14 @@ def range_complaints(model=MODEL):
     return complaints(INTERFACE.check_ranges, model, deferlp.solve(model, vertex=True))
 
 
+def edit_complaints(model=MODEL):
+    return complaints(lambda log: INTERFACE.check_workspace(model, Changes(Check.WORKSPACE, 60, True, log)))
+
+
 @pytest.mark.parametrize("family", ["planted", "degenerate", "badly-scaled", "dependent-rows", "klee-minty"])
 def test_sound_ranges_and_edits_pass(family):
     model = generate(family, 1).model
-    assert range_complaints(model) == complaints(INTERFACE.check_workspace, model, 60) == []
+    assert range_complaints(model) == edit_complaints(model) == []
 
 
 def test_every_edit_of_a_workspace_is_tried():
@@ -48,7 +53,7 @@ def test_every_edit_of_a_workspace_is_tried():
 @pytest.mark.parametrize("method", edits.METHODS)
 def test_an_edit_that_is_lost_is_named(monkeypatch, method):
     monkeypatch.setattr(deferlp.Workspace, method, lambda *_, **__: None)
-    (note,) = complaints(INTERFACE.check_workspace, MODEL, 60)
+    (note,) = edit_complaints()
     assert note.startswith(f"after `{method}`, the model has another")
 
 
@@ -58,12 +63,12 @@ def test_a_coefficient_in_the_wrong_place_is_caught(monkeypatch):
         Contents.write_entries,
         lambda real, self, new: real(self, new._replace(rows=new.rows[::-1])),
     )
-    assert complaints(INTERFACE.check_workspace, MODEL, 60)[0].endswith("has another `A`")
+    assert edit_complaints()[0].endswith("has another `A`")
 
 
 def test_factors_that_outlive_their_model_are_caught(monkeypatch):
     plant(monkeypatch, Factored.take, lambda real, self, model: model.A is self._model.A)
-    assert any(note.startswith("after `set_") for note in complaints(INTERFACE.check_workspace, MODEL, 60))
+    assert any(note.startswith("after `set_") for note in edit_complaints())
 
 
 @pytest.mark.parametrize("factor", [1 - 1e-5, 1 + 1e-5, 0, math.inf])
@@ -121,6 +126,44 @@ def test_a_loosened_answer_is_held_to_the_users_model(monkeypatch, x, duals, not
 
     plant(monkeypatch, _stages.within_tolerance, off)
     assert note in failures("rounded-masses", "corrected", None, deferlp)[Check.ANSWER]
+
+
+def negated(real, *arguments, **keywords):
+    result = real(*arguments, **keywords)
+    return replace(result, ray=-result.ray)
+
+
+def one_more_stage(real, *arguments):
+    result = real(*arguments)
+    return replace(result, stages=result.stages * 2)
+
+
+def never_goes_on(real, model, options, continuation):
+    return continuation.draft(model, options).result
+
+
+def always_afresh(real, model, options, continuation):
+    return _stages.solve(model, options)
+
+
+def ends_in_trouble(real, *arguments):
+    return replace(real(*arguments), status=deferlp.Status.NUMERICAL_TROUBLE)
+
+
+@pytest.mark.parametrize(
+    ("fault", "real", "family", "catches"),
+    [
+        (negated, _precise.with_proof, "timestamps-infeasible", Check.ANSWER),
+        (negated, _precise.with_proof, "timestamps-unbounded", Check.ANSWER),
+        (one_more_stage, _stages.solve, "tiny-units", Check.PUBLIC),
+        (never_goes_on, _stages.solve_again, "rounded-masses", Check.PUBLIC),
+        (always_afresh, _stages.solve_again, "tiny-units", Check.WORKSPACE),
+        (ends_in_trouble, _stages.within_tolerance, "rounded-masses", Check.ANSWER),
+    ],
+)
+def test_a_fault_in_what_follows_float64_is_caught(monkeypatch, fault, real, family, catches):
+    plant(monkeypatch, real, fault)
+    assert catches in failures(family, "corrected", None, deferlp)
 
 
 def test_a_default_run_must_reach_the_interfaces_paths_only_if_it_has_one():

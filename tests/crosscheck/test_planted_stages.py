@@ -28,7 +28,7 @@ def test_garbage_from_presolves_undo_is_caught_and_the_retry_is_reported(monkeyp
 
     plant(monkeypatch, Presolved.restore_point, garbage)
     found = outcome("reducible")
-    assert {finding.check for finding in found.failures} == {Check.UNDO}
+    assert {finding.check for finding in found.failures} == {Check.UNDO, Check.STAGES}
     assert found.retries[0] == "interior point without presolve"
 
 
@@ -136,7 +136,7 @@ FAULTS = [
     (threads_corrupt_the_factor, NewtonSystem.factorise_with, ("large",), Check.THREADS, set()),
     (wrong_target_in_the_record, loop.record, ("tiny-units",), Check.RECORD, set()),
     (warm_duals_are_off, again.Continuation.draft, ("tiny-units",), Check.WARM, set()),
-    (no_vertex, solver.at_vertex, ("tiny-units",), Check.CROSSOVER, set()),
+    (no_vertex, solver.at_vertex, ("tiny-units",), Check.CROSSOVER, {Check.WARM}),
 ]
 
 

@@ -22,6 +22,7 @@ from deferlp.crosscheck.findings import CAP, STATEMENTS, Check, Finding, Kind
 from deferlp.crosscheck.page import page
 from deferlp.crosscheck.paths import PATHS
 from deferlp.crosscheck.report import Outcome, Report, worst_of_each
+from deferlp.crosscheck.results import has_transversal
 from deferlp.crosscheck.suite import check, run, workers
 from deferlp.crosscheck.takeover import implied_rows
 from deferlp.crosscheck.text import as_json, table
@@ -40,8 +41,9 @@ def report_of(*findings, problem="p"):
 
 
 BELOW_THE_ORACLES_TOLERANCE, SLOW = (
-    {"tiny-units", "timestamps", "rounded-masses"},
-    set() if DATA else {"dense-block", "tall", "large"},
+    {name for name in FAMILIES if name.startswith(("tiny", "timestamps"))}
+    | {"rounded-masses", "wedge", "far-ball"},
+    set() if DATA else {"dense-block", "tall", "large", "staged"},
 )
 
 
@@ -134,7 +136,9 @@ def test_the_default_suite_passes_and_is_tight():
 
 @needs_data
 def test_netlib_passes():
-    files = [DATA / "netlib" / f"{name}.mps.gz" for name in ("afiro", "kb2", "sc50a", "scsd8", "capri")]
+    files = [
+        DATA / "netlib" / f"{name}.mps.gz" for name in ("afiro", "kb2", "sc50a", "scsd8", "capri", "maros-r7")
+    ]
     report = run(cases(files, methods=["corrected", "n2a"]), interface=deferlp)
     assert report.passed, table(report)
 
@@ -214,3 +218,10 @@ def test_an_executor_gives_the_same_outcomes(options):
 def test_bad_options(options):
     with pytest.raises(InputError, match=r"method|family|digits|kind"):
         cases(**options)
+
+
+@pytest.mark.parametrize(
+    ("rows", "expected"), [([], True), ([[1, 1], [1, 0]], True), ([[1, 1, 1], [1, 0, 0], [1, 0, 0]], False)]
+)
+def test_a_basis_needs_a_column_for_each_row(rows, expected):
+    assert has_transversal(sparse.csc_array(np.reshape(rows, (len(rows), len(rows))))) is expected

@@ -1,0 +1,45 @@
+"""The judge, which alone gives verdicts: it may not find smaller errors in a spoilt answer than there are."""
+
+import numpy as np
+
+from deferlp.crosscheck.findings import FLOOR, Check, Log
+from deferlp.crosscheck.measures import NEGLIGIBLE, Measures
+from deferlp.fast.problem import Floats, Problem
+from deferlp.fast.verdict import Judge
+from deferlp.model.lp import Model
+from deferlp.model.result import Result, Status
+
+NOISES = (1e-9, 1e-5)
+"""Shares of each entry, below the tolerance and above it."""
+PROMISED = 100
+"""An optimum is right to so many tolerances of itself."""
+
+
+def check_judge(model: Model, result: Result, tolerance: float, log: Log) -> None:
+    problem, random = Problem.of(model), np.random.default_rng(0)
+    judge, measures = Judge(problem, tolerance), Measures(problem)
+    unseen = measures.rounding + NEGLIGIBLE
+
+    def spoilt(values: Floats, noise: float) -> Floats:
+        return values * (1 + noise * random.uniform(-1, 1, len(values)))
+
+    def compare(name: str, theirs: float, ours: float) -> None:
+        note = f"it finds an error of {theirs:.3g} in {name}, where there is one of {ours:.3g}"
+        log.require(Check.JUDGE, ours - unseen <= theirs * (1 + FLOOR), note)
+
+    for noise in NOISES:
+        point = judge.point(spoilt(result.x, noise), spoilt(model.sign * result.row_duals, noise))
+        ours = measures.point(point.x, point.row_duals)
+        compare("x", point.residuals.primal, ours.primal)
+        compare("the duals", point.residuals.dual, ours.dual)
+        gap, scale = ours.gap * (1 + abs(ours.objective)), max(abs(ours.objective), judge.near_zero)
+        is_sure = gap <= PROMISED * tolerance * scale
+        log.require(Check.JUDGE, is_sure or point.doubt > 1, f"it has no doubt about a gap of {gap:.3g}")
+        if result.ray is not None:
+            is_farkas = result.status is Status.INFEASIBLE
+            ray = (judge.infeasibility if is_farkas else judge.unboundedness)(spoilt(result.ray, noise))
+            compare(
+                "a ray",
+                ray.error,
+                measures.errors(result.status, point.x, point.row_duals, ray.values)[-1][0],
+            )

@@ -1,0 +1,48 @@
+"""The way to a vertex through the presolved problem, which the crossover takes or leaves in silence."""
+
+from typing import Any
+
+import numpy as np
+
+from deferlp.crosscheck.answers import ANSWER_TOLERANCE
+from deferlp.crosscheck.findings import Check, Log
+from deferlp.crosscheck.measures import Measures
+from deferlp.crosscheck.reductions import AMPLIFICATION
+from deferlp.crosscheck.results import has_transversal
+from deferlp.fast.problem import Floats, Problem
+
+PRESOLVED_ROWS, PRESOLVED_SHARE = 1000, 0.9
+"""From so many rows on, the crossover begins on a presolved problem that keeps no more than this share."""
+
+
+class Restorations:
+    """A `wrap` that listens to the undo of a basis: a frame's presolved problem goes on to the crossover."""
+
+    def __init__(self, log: Log) -> None:
+        self.log, self.is_due, self.has_happened = log, False, False
+
+    def __call__(self, frame: Any) -> Any:
+        whole, presolved = frame.evidence.judge.problem, frame.evidence.prepared.presolved
+        rows, restore = len(whole.row_lower), type(presolved).restore_vertex
+        self.is_due = rows >= PRESOLVED_ROWS and len(presolved.problem.row_lower) <= PRESOLVED_SHARE * rows
+
+        def restore_vertex(*reduced: Any) -> Any:
+            self._check(whole, *(restored := restore(presolved, *reduced)))
+            return restored
+
+        object.__setattr__(presolved, "restore_vertex", restore_vertex)
+        return frame
+
+    def _check(self, whole: Problem, x: Floats, duals: Floats, is_basic: Any) -> None:
+        self.has_happened, (height, width) = True, whole.matrix.shape
+        self.log.paths.add("crossover with presolve")
+        square = whole.matrix[:, is_basic[:width]][~is_basic[width:]]
+        is_basis = is_basic.sum() == height and has_transversal(square)
+        self.log.require(Check.UNDO, is_basis, "the basic columns and rows that it gives back are no basis")
+        point = Measures(whole).point(x, duals)
+        priced = (np.abs(point.multipliers) / (1 + point.multiplier_terms))[np.roll(is_basic, height)]
+        for error, note in (
+            (point.primal, "the vertex that it gives back is not feasible"),
+            (max(point.dual, priced.max()), "the duals that it gives back are not those of an optimal basis"),
+        ):
+            self.log.compare(Check.UNDO, error, AMPLIFICATION * ANSWER_TOLERANCE, note)

@@ -1,0 +1,120 @@
+"""Faults that leave the answer right, and only take away a limit, a doubt, a shortcut or a true record."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from deferlp import Status
+from deferlp.algorithm import loop
+from deferlp.crosscheck.findings import Check
+from deferlp.fast import again, solver
+from deferlp.fast.interior import attempts
+from deferlp.fast.prepare import Presolved, prepared_from
+from deferlp.fast.simplex import Place, vertex
+from deferlp.fast.verdict import Judge, judge
+from support.data import needs_data
+from support.faults import failures, outcome, plant
+
+
+def changed(**fields):
+    def fault(real, *arguments):
+        found = real(*arguments)
+        return found._replace(**fields) if isinstance(found, tuple) else replace(found, **fields)
+
+    return fault
+
+
+def with_options(**changes):
+    return lambda real, first, options, *rest: real(first, replace(options, **changes), *rest)
+
+
+def in_other_units(real, problem, options, unit, *rest):
+    return real(problem, options, 1, *rest)
+
+
+def without_presolve(real, problem, watch, *, reduce, scaling_passes):
+    return real(problem, watch, reduce=False, scaling_passes=scaling_passes)
+
+
+def without_upper_bounds(real, problem):
+    return replace(real(problem), row_upper=np.full_like(problem.row_upper, np.inf))
+
+
+def first_setup_fails(real, attempt, *rest):
+    found = real(attempt, *rest)
+    trouble = found._replace(status=Status.NUMERICAL_TROUBLE, point=attempt.judge.origin(), ray=None)
+    return trouble if attempt.setup is attempts.SETUPS[0] else found
+
+
+def sees_no_wrong_sign(real, values, wrong, *rest):
+    return real(values, 0 * wrong, *rest)
+
+
+def sees_half_of_a_violation(real, *arguments):
+    point = real(*arguments)
+    return point._replace(residuals=point.residuals._replace(primal=point.residuals.primal / 2))
+
+
+def late_at_once(real, problem, x, duals, *_, **__):
+    return vertex.Vertex(Status.TIME_LIMIT, x, duals, None, 0)
+
+
+def gives_up(real, *_):
+    return None
+
+
+def basis_shifted(real, *arguments):
+    x, duals, basic = real(*arguments)
+    return x, duals, np.roll(basic, 1)
+
+
+def basis_forgotten(real, earlier, model):
+    return real(earlier, model)._replace(places=np.repeat([Place.BASIC, Place.ZERO], model.shape)[::-1])
+
+
+def warm_trouble(real, *arguments):
+    draft = real(*arguments)
+    return draft._replace(result=replace(draft.result, status=Status.NUMERICAL_TROUBLE))
+
+
+@pytest.mark.parametrize(
+    ("fault", "real", "family", "catches", "words"),
+    [
+        (in_other_units, attempts.embed, "tiny-units", Check.RECORD, "`objective`"),
+        (changed(safe=True), loop.record, "tiny-units", Check.RECORD, "`safe`"),
+        (changed(correctors=9), loop.record, "tiny-units", Check.RECORD, "`correctors`"),
+        (changed(enlarged=True), loop.record, "tiny-units", Check.RECORD, "`enlarged`"),
+        (changed(gap=0.0), loop.record, "tiny-units", Check.FIELDS, "no record"),
+        (changed(dual_residual=-1.0), loop.record, "tiny-units", Check.FIELDS, "no record"),
+        (with_options(max_iterations=1000), solver.draft, "tiny-units", Check.LIMITS, "max_iterations"),
+        (with_options(time_limit=math.inf), solver.draft, "tiny-units", Check.LIMITS, "time_limit"),
+        (with_options(tolerance=1e-8), solver.draft, "dense-columns", Check.LIMITS, "tol="),
+        (with_options(threads=2), attempts.conclusive, "tiny-units", Check.THREADS, "on 1 of them"),
+        (without_presolve, prepared_from, "reducible", Check.SETUP, "presolve"),
+        (without_upper_bounds, attempts.without_far_bounds, "stumbles-1", Check.SETUP, "`row_upper`"),
+        (first_setup_fails, attempts.Attempt.run, "tiny-units", Check.STAGES, "without presolve"),
+        (changed(is_ill_conditioned=False), attempts.conclusive, "wedge", Check.STAGES, "near dependence"),
+        (changed(doubt=0), Judge.point, "tiny-units", Check.JUDGE, "no doubt"),
+        (sees_half_of_a_violation, Judge.point, "planted", Check.JUDGE, "in x"),
+        (sees_no_wrong_sign, judge.ray_of, "tiny-unbounded", Check.JUDGE, "in a ray"),
+        (late_at_once, vertex.crossover, "tiny-units", Check.CROSSOVER, "time_limit"),
+        pytest.param(
+            gives_up, vertex._restored_vertex, "large", Check.CROSSOVER, "gives up", marks=needs_data
+        ),
+        pytest.param(basis_shifted, Presolved.restore_vertex, "large", Check.UNDO, "basis", marks=needs_data),
+        (gives_up, again.Continuation._resumed, "tiny-units", Check.WARM, "afresh"),
+        (basis_forgotten, again.Earlier.for_model, "tiny-units", Check.WARM, "pivots"),
+        (warm_trouble, again.Continuation.draft, "tiny-units", Check.WARM, "numerical_trouble"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_the_fault_is_named(monkeypatch, fault, real, family, catches, words):
+    plant(monkeypatch, real, fault)
+    assert words in failures(family, "corrected", "audit")[catches]
+
+
+def test_a_warm_start_that_is_given_up_is_reported_as_a_retry(monkeypatch):
+    plant(monkeypatch, again.Continuation._resumed, gives_up)
+    assert "interior point (warm start, after a ray)" in outcome("tiny-units").retries
