@@ -121,7 +121,7 @@ def _reach(way: int, start: Solved, rates: Solved, lower: Floats, upper: Floats)
     """
     speed, doubt = np.abs(rates.values), SAFETY**2 * rates.noise + UNSEEN * np.abs(rates.values).max()
     room = np.where(way * rates.values > 0, upper - start.values, start.values - lower).clip(0)
-    leeway = SAFETY**2 * start.noise
+    leeway = SAFETY**2 * start.noise + ROUNDING * np.abs(start.values).max()
     moves, surely_moves = speed > 0, speed > doubt
     return (
         float(np.min((room - leeway).clip(0)[moves] / (speed + doubt)[moves], initial=math.inf)),

@@ -93,6 +93,13 @@ def test_a_tiny_rate_that_is_taken_for_zero_is_caught(monkeypatch):
     assert "the bound of 'r0' can move from 1 to 1" in range_complaints(model)[-1]
 
 
+def test_a_tiny_room_that_is_taken_for_zero_is_caught(monkeypatch):
+    model = deferlp.Model([-1, -1], [[1, 0], [0, 1]], None, [2e-15, 1])
+    assert range_complaints(model) == []
+    plant(monkeypatch, float_tableau.FloatTableau.bound_steps, lambda real, *given: (0, real(*given)[1]))
+    assert any("'r0' can move from 2e-15" in note for note in range_complaints(model))
+
+
 @pytest.mark.parametrize("field", ["value", "rate", "side"])
 def test_each_other_field_of_a_range_is_read(monkeypatch, field):
     def spoilt(real, *arguments):
