@@ -21,6 +21,8 @@ SAMPLED = 20
 
 UNSEEN = 1e-20
 """Refinement leaves up to this share of the largest rate where the true one is zero."""
+NO_ROOM = 1e-13
+"""The simplex method's solves drop what is below about a tenth of this share of the largest value."""
 
 
 class Solved(NamedTuple):
@@ -121,7 +123,7 @@ def _reach(way: int, start: Solved, rates: Solved, lower: Floats, upper: Floats)
     """
     speed, doubt = np.abs(rates.values), SAFETY**2 * rates.noise + UNSEEN * np.abs(rates.values).max()
     room = np.where(way * rates.values > 0, upper - start.values, start.values - lower).clip(0)
-    leeway = SAFETY**2 * start.noise + ROUNDING * np.abs(start.values).max()
+    leeway = SAFETY**2 * start.noise + NO_ROOM * np.abs(start.values).max()
     moves, surely_moves = speed > 0, speed > doubt
     return (
         float(np.min((room - leeway).clip(0)[moves] / (speed + doubt)[moves], initial=math.inf)),

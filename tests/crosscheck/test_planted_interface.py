@@ -94,10 +94,10 @@ def test_a_tiny_rate_that_is_taken_for_zero_is_caught(monkeypatch):
 
 
 def test_a_tiny_room_that_is_taken_for_zero_is_caught(monkeypatch):
-    model = deferlp.Model([-1, -1], [[1, 0], [0, 1]], None, [2e-15, 1])
+    model = deferlp.Model([-1, -1], [[1, 0], [0, 1]], None, [2e-12, 1])
     assert range_complaints(model) == []
     plant(monkeypatch, float_tableau.FloatTableau.bound_steps, lambda real, *given: (0, real(*given)[1]))
-    assert any("'r0' can move from 2e-15" in note for note in range_complaints(model))
+    assert any("'r0' can move from 2e-12" in note for note in range_complaints(model))
 
 
 @pytest.mark.parametrize("field", ["value", "rate", "side"])
