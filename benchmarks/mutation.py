@@ -103,13 +103,14 @@ class Census:
     def covering(self, mutant: Mutant) -> list[str]:
         """The quickest case of each test first, and those of the file's folder and name before the others.
 
-        A line that runs at import counts as covered by every test.
+        A line that runs at import, or that no test is seen to run, counts as covered by every test.
         """
         tests, file, seen, costs = self.tests, Path(mutant.file), Counter(), {}
         word = file.parent.name if file.stem == "__init__" else file.stem
+        is_unseen = not any(mutant.line in test["lines"].get(mutant.file, ()) for test in tests.values())
         for name in sorted(tests, key=lambda name: tests[name]["seconds"]):
             lines, path = tests[name]["lines"].get(mutant.file, ()), Path(name.partition("::")[0])
-            if self.is_cold(mutant) or mutant.line in lines:
+            if is_unseen or self.is_cold(mutant) or mutant.line in lines:
                 seen[function := name.partition("[")[0]] += 1
                 kinship = len({*path.parent.parts} & {*file.parent.parts}) + (word in path.stem) + bool(lines)
                 costs[name] = tests[name]["seconds"] * seen[function] / 10**kinship
