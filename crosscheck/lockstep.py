@@ -95,11 +95,8 @@ class Lockstep:
         self._compare(Check.NEXT_POINT, self.gauge.difference(self.takeover.floats(), ours), "")
 
     def _compare(self, check: Check, error: float, note: str) -> None:
-        if (
-            not error <= self.tolerance
-            and self.audit
-            and not any(each.failed for each in self.audit.log.findings)
-        ):
+        is_excused = self.audit and not any(each.failed for each in self.audit.log.findings)
+        if is_excused and not error <= self.tolerance:
             self.tolerance = math.inf
         self.log.compare(check, error, self.tolerance, note)
 

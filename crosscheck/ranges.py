@@ -4,6 +4,8 @@ The basis is factorised anew by SuperLU, and its solves are refined with residua
 """
 
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -57,66 +59,82 @@ class Basis:
             reduced, terms = costs - sums.high - sums.low, np.abs(costs) + sums.terms
             duals += (change := self.factors.solve(reduced[basic], "T"))
         moves = self.factors.solve(terms[basic, None] * self.probes, "T")
-        noise = ROUNDING * (terms + np.abs(self.matrix.T @ moves).max(axis=1)) + np.abs(
-            self.matrix.T @ change
-        )
+        rounding = terms + np.abs(self.matrix.T @ moves).max(axis=1)
+        noise = ROUNDING * rounding + np.abs(self.matrix.T @ change)
         return Solved(np.where(basic, 0, reduced), np.where(basic, 0, SAFETY * noise))
 
 
 @np.errstate(all="ignore")
 def check_ranges(model: Model, ranges: Any, log: Log) -> None:
-    (height, width), sign, places = model.shape, model.sign, np.array(ranges.basis, dtype=str)
-    lower, upper = np.append(model.col_lower, model.row_lower), np.append(model.col_upper, model.row_upper)
-    is_basic, at_lower, at_upper = (
-        places == each for each in (BasisStatus.BASIC, BasisStatus.LOWER, BasisStatus.UPPER)
-    )
+    places, width = np.array(ranges.basis, dtype=str), model.shape[1]
     try:
-        basis = Basis(model, is_basic)
+        vertex = Vertex(model, places, log)
     except (RuntimeError, ValueError):
         log.require(Check.RANGES, False, "they are not of a basis")
         return
-    point = basis.values(np.select([at_lower, at_upper], [lower, upper], 0.0))
-    prices = basis.reduced(np.append(sign * model.c, np.zeros(height)))
-    is_idle = is_basic | (lower == upper)
-    least, most = np.where(is_idle | at_upper, -np.inf, 0), np.where(is_idle | at_lower, np.inf, 0)
-
-    def compare(what: str, found: Any, value: float, rate: float, noise: float, *motion: Any) -> None:
-        log.require(Check.RANGES, found.value == value, f"{what} is {value}, not {found.value}")
-        error = max(abs(found.rate - rate) - noise, 0) / (1 + abs(rate))
-        log.compare(Check.RANGES, error, FLOOR, f"the rate of {what} is {rate:.9g}, not {found.rate:.9g}")
-        for way, end in ((-1, found.low), (1, found.high)):
-            surely, possibly = _reach(way, *motion)
-            step, size = way * (end - value), abs(value) + (abs(end) if math.isfinite(end) else 0)
-            miss = 0 if surely <= step <= possibly else max(surely - step, step - possibly) / (size or 1)
-            note = f"{what} can move from {value:.9g} to {value + way * possibly:.9g}, not to {end:.9g}"
-            log.compare(Check.RANGES, miss, FLOOR, note)
-
+    is_basic, is_bounded = vertex.is_basic, np.isfinite(vertex.lower) | np.isfinite(vertex.upper)
     for column in _sampled(is_basic[:width], np.ones(width, bool)):
-        rates = basis.reduced(sign * np.eye(1, len(places), column)[0])
-        name, rate = model.col_names[column], (point.values[column], point.noise[column])
-        compare(
-            f"the cost of {name!r}", ranges.costs[name], model.c[column], *rate, prices, rates, least, most
-        )
+        vertex.check_cost(column, ranges.costs[model.col_names[column]])
     for first, names, found in ((0, model.col_names, ranges.columns), (width, model.row_names, ranges.rows)):
         part = slice(first, first + len(names))
-        for place in _sampled(is_basic[part], np.isfinite(lower[part]) | np.isfinite(upper[part])):
-            at, each = first + place, found[names[place]]
-            side = "both" if lower[at] == upper[at] else each.side if is_basic[at] else places[at]
-            what = f"the bound of {names[place]!r}"
-            log.require(Check.RANGES, each.side == side, f"{what} has the side {side}, not {each.side}")
-            # Seen from the bound that moves, its own variable moves the other way, or stays on it.
-            unit, low, high = np.eye(1, len(places), at)[0], lower.copy(), upper.copy()
-            rates = Solved(-unit, 0 * unit) if is_basic[at] else basis.values(unit)
-            if side != ("lower" if is_basic[at] else "upper") and (side != "both" or not is_basic[at]):
-                low[at] = -np.inf
-            if side != ("upper" if is_basic[at] else "lower") and (side != "both" or not is_basic[at]):
-                high[at] = np.inf
-            bound = upper[at] if side == "upper" else lower[at]
-            compare(what, each, bound, sign * prices.values[at], prices.noise[at], point, rates, low, high)
+        for place in _sampled(is_basic[part], is_bounded[part]):
+            vertex.check_bound(first + place, f"the bound of {names[place]!r}", found[names[place]])
     log.paths.add("ranges")
 
 
-def _reach(way: int, start: Solved, rates: Solved, lower: Floats, upper: Floats) -> tuple[float, float]:
+class Vertex:
+    """Variables are the columns, and then the rows."""
+
+    def __init__(self, model: Model, places: Any, log: Log) -> None:
+        self.model, self.places, self.log, self.is_basic = model, places, log, places == BasisStatus.BASIC
+        self.lower = np.append(model.col_lower, model.row_lower)
+        self.upper = np.append(model.col_upper, model.row_upper)
+        at_lower, at_upper = places == BasisStatus.LOWER, places == BasisStatus.UPPER
+        self.basis = Basis(model, self.is_basic)
+        self.point = self.basis.values(np.select([at_lower, at_upper], [self.lower, self.upper], 0.0))
+        self.prices = self.basis.reduced(np.append(model.sign * model.c, np.zeros(model.shape[0])))
+        is_idle = self.is_basic | (self.lower == self.upper)
+        self.signs = np.where(is_idle | at_upper, -np.inf, 0), np.where(is_idle | at_lower, np.inf, 0)
+        """The bounds within which the reduced costs are optimal."""
+
+    def check_cost(self, column: int, found: Any) -> None:
+        what, cost = f"the cost of {self.model.col_names[column]!r}", self.model.c[column]
+        rates = self.basis.reduced(self.model.sign * np.eye(1, len(self.places), column)[0])
+        self._compare_rates(what, found, self.point.values[column], self.point.noise[column])
+        self._compare_ends(what, found, cost, partial(_reach, self.prices, rates, *self.signs))
+
+    def check_bound(self, at: int, what: str, found: Any) -> None:
+        """The bound may not pass a basic variable. Any other goes with it, up to its other bound."""
+        is_basic, lower, upper = self.is_basic[at], self.lower.copy(), self.upper.copy()
+        side = "both" if lower[at] == upper[at] else found.side if is_basic else self.places[at]
+        self.log.require(Check.RANGES, found.side == side, f"{what} has the side {side}, not {found.side}")
+        bound, unit = upper[at] if side == "upper" else lower[at], np.eye(1, len(self.places), at)[0]
+        rates = Solved(-unit, 0 * unit) if is_basic else self.basis.values(unit)
+        for name, bounds, absent in (("lower", lower, -np.inf), ("upper", upper, np.inf)):
+            if (side in (name, "both")) != is_basic:
+                bounds[at] = absent
+        self._compare_rates(what, found, self.model.sign * self.prices.values[at], self.prices.noise[at])
+        self._compare_ends(what, found, bound, partial(_reach, self.point, rates, lower, upper))
+
+    def _compare_rates(self, what: str, found: Any, rate: float, noise: float) -> None:
+        error = max(abs(found.rate - rate) - noise, 0) / (1 + abs(rate))
+        self.log.compare(
+            Check.RANGES, error, FLOOR, f"the rate of {what} is {rate:.9g}, not {found.rate:.9g}"
+        )
+
+    def _compare_ends(
+        self, what: str, found: Any, value: float, reach: Callable[[int], tuple[float, float]]
+    ) -> None:
+        self.log.require(Check.RANGES, found.value == value, f"{what} is {value}, not {found.value}")
+        for way, end in ((-1, found.low), (1, found.high)):
+            surely, possibly = reach(way)
+            step, size = way * (end - value), abs(value) + (abs(end) if math.isfinite(end) else 0)
+            miss = 0 if surely <= step <= possibly else max(surely - step, step - possibly) / (size or 1)
+            note = f"{what} can move from {value:.9g} to {value + way * possibly:.9g}, not to {end:.9g}"
+            self.log.compare(Check.RANGES, miss, FLOOR, note)
+
+
+def _reach(start: Solved, rates: Solved, lower: Floats, upper: Floats, way: int) -> tuple[float, float]:
     """The longest step that surely keeps the values within their bounds, and the longest that possibly does.
 
     `ranges` takes what is within a few hundred times its noise for zero, and so both allow for that.

@@ -43,10 +43,10 @@ class Changes:
         if result.status.is_verdict:
             Results(model, own).check(result, records, time.perf_counter() - started)
         else:
-            is_excused = is_in_time(result, started, left) and (
-                result.status is Status.TIME_LIMIT or not self.is_easy
+            is_excused = result.status is Status.TIME_LIMIT or not self.is_easy
+            own.require(
+                self.check, is_excused and is_in_time(result, started, left), f"it ends in {result.status}"
             )
-            own.require(self.check, is_excused, f"it ends in {result.status}")
         if result.stages[1:]:
             self.log.retries.append(f"{result.stages[-1]} ({self.check}, after {change})")
         must_stay = self.is_easy and model.A.nnz <= SMALL and result.status is Status.OPTIMAL
