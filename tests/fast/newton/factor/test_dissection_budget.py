@@ -13,7 +13,7 @@ import pytest
 from deferlp.fast import machine
 from deferlp.fast.newton.factor import analysis, costs, dissection
 from deferlp.fast.watch import NO_LIMIT
-from support.matrices import greedy, grid, pattern, quasi_definite
+from support.matrices import GRAPHS, greedy, grid, pattern, quasi_definite
 
 GRAPH = pattern(quasi_definite(grid(100, 2)))
 GREEDY = greedy(*GRAPH)
@@ -105,10 +105,8 @@ def test_no_price_is_negative_and_an_operation_costs_far_less_than_an_entry_in_m
 
 
 def test_a_graph_without_edges_is_not_dissected():
-    assert [greedy(*pattern(quasi_definite(grid(size, 1)))).untried is None for size in (1, 2)] == [
-        True,
-        False,
-    ]
+    graphs = GRAPHS["single"], grid(2, 1)
+    assert [greedy(*pattern(quasi_definite(graph))).untried is None for graph in graphs] == [True, False]
 
 
 @pytest.mark.parametrize(
