@@ -13,10 +13,12 @@ from deferlp.crosscheck.answers import answer_errors
 from deferlp.crosscheck.cases import Case
 from deferlp.crosscheck.findings import Check, Kind, Log
 from deferlp.crosscheck.interface import Interface
+from deferlp.crosscheck.measures import Measures
 from deferlp.crosscheck.paths import Solves
 from deferlp.crosscheck.results import Results
 from deferlp.crosscheck.suite import check
 from deferlp.fast.interior import TAU_COLUMN, Embedding
+from deferlp.fast.problem import Problem
 from deferlp.reference.arithmetic import Arithmetic
 from support import awkward
 from support.faults import plant
@@ -96,6 +98,17 @@ def test_a_tight_row_may_be_off_by_the_tolerance_of_its_basic_columns_and_no_mor
         result = replace(deferlp.solve(model, vertex=True), x=np.array([1 - miss]))
         Results(model, log := Log()).check(result, [], 60)
         assert any("off its bound" in each.note for each in log.findings if each.failed) is not passes
+
+
+@pytest.mark.parametrize(("slack", "passes"), [(2.0**-10, True), (2.0**-4, False)])
+def test_a_rounded_point_may_leave_the_rounding_of_its_gaps_terms_and_no_more(slack, passes):
+    """The terms are near 2⁴², so that rounding explains about 2⁻⁶."""
+    size = 2.0**40
+    measures = Measures(Problem.of(Model([1], [[1]], size, offset=-size)))
+    errors = measures.errors(
+        deferlp.Status.OPTIMAL, np.array([size + slack]), np.ones(1), None, is_rounded=True
+    )
+    assert (max(errors)[0] <= 1e-7) == passes
 
 
 def last_judged(model, which):
