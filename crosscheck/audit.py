@@ -188,8 +188,10 @@ class Audit:
 
     def _is_lost(self, vector: Floats) -> bool:
         """Δτ is a quotient by about the gap. Once that is below the rounding of its terms, it can be 0/0."""
+        if np.isfinite(vector[self.tau]):
+            return False
         terms = np.abs(self.equations.multipliers(self.point)) @ self.residuals.terms
-        return bool(not np.isfinite(vector[self.tau]) and self.gap < ROUNDING * terms)
+        return bool(self.gap < ROUNDING * terms)
 
     def _declarations(self, check: Check, count: int) -> list[bool | None]:
         """For each direction: whether its solves say that they met their accuracy, or None if unchecked.

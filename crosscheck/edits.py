@@ -31,7 +31,7 @@ def edits(model: Model, x: Floats) -> Iterator[Edit]:
     random, (height, width) = np.random.default_rng(0), model.shape
     rows, columns = (random.permutation(size)[:TOUCHED] for size in (height, width))
     row_names = [model.row_names[row] for row in rows]
-    name = "+" * (1 + max(map(len, model.row_names + model.col_names)))
+    name = unused_name(model)
 
     def edit(method: str, *arguments: Any, names: Any = None, **parts: Any) -> Edit:
         nonlocal model
@@ -47,17 +47,9 @@ def edits(model: Model, x: Floats) -> Iterator[Edit]:
     lower, upper = _widened(model.row_lower, model.row_upper, rows)
     yield edit("set_row_bounds", row_names, lower[rows], upper[rows], row_lower=lower, row_upper=upper)
 
-    line, most = np.isin(np.arange(width), columns) * 1.0, float(x[columns].sum()) + 1
-    yield edit(
-        "add_rows",
-        *(line, None, most),
-        names=[name],
-        A=sparse.vstack([model.A, sparse.csr_array(line[None])]),
-        row_lower=np.append(model.row_lower, -np.inf),
-        row_upper=np.append(model.row_upper, most),
-        row_names=(*model.row_names, name),
-    )
-    line = np.isin(np.arange(height + 1), [*rows, height]) * 1.0
+    line, most = np.isin(np.arange(width), columns).astype(np.float64), float(x[columns].sum()) + 1
+    yield edit("add_rows", line, None, most, names=[name], **parts_with_row(model, line, -np.inf, most, name))
+    line = np.isin(np.arange(height + 1), [*rows, height]).astype(np.float64)
     yield edit(
         "add_columns",
         *([-model.sign], line, 0, 1),
@@ -93,6 +85,19 @@ def edits(model: Model, x: Floats) -> Iterator[Edit]:
         col_names=[model.col_names[column] for column in kept],
     )
     yield edit("set_sense", other := "max" if model.sign > 0 else "min", sense=other)
+
+
+def unused_name(model: Model) -> str:
+    return "+" * (1 + max(map(len, model.row_names + model.col_names)))
+
+
+def parts_with_row(model: Model, line: Floats, lower: float, upper: float, name: str) -> dict[str, Any]:
+    return {
+        "A": sparse.vstack([model.A, sparse.csr_array(line[None])]),
+        "row_lower": np.append(model.row_lower, lower),
+        "row_upper": np.append(model.row_upper, upper),
+        "row_names": (*model.row_names, name),
+    }
 
 
 def first_difference(theirs: Model, ours: Model) -> str | None:

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from itertools import count
 from typing import Any
 
@@ -92,13 +93,12 @@ class Examination:
             log.paths.add("flat ray")
         if is_outside := isinstance(frame, Infeasible):
             log.paths.add("outside by default" if self.is_default else "outside the embedding")
-        is_audited = self.case.kind is Kind.AUDIT
-        audit = (OutsideAudit if is_outside else Audit)(frame, log if is_audited else Log(), solves)
-        steps = (
-            audit
-            if is_audited
-            else Lockstep(frame, log, self.solves.arithmetic, None if self.is_easy else audit)
-        )
+        audit = partial(OutsideAudit if is_outside else Audit, frame, solves=solves)
+        steps: Audit | Lockstep
+        if self.case.kind is Kind.AUDIT:
+            steps = audit(log)
+        else:
+            steps = Lockstep(frame, log, self.solves.arithmetic, None if self.is_easy else audit(Log()))
         unit = self.case.model.sign * self.units.objective
         self.watcher = Watcher(steps, method if is_outside else in_the_embedding(method), unit, log)
         return self.watcher

@@ -33,9 +33,8 @@ class Measured(NamedTuple):
 class Measures:
     """The problem as lower ≤ G·x ≤ upper, where G is its matrix on top of the identity."""
 
-    def __init__(self, problem: Problem, is_loosened: bool = False) -> None:
-        """A loosened answer's gap is that of the model whose rows have been moved out to meet it."""
-        self.problem, self.is_loosened, matrix = problem, is_loosened, problem.matrix
+    def __init__(self, problem: Problem) -> None:
+        self.problem, matrix = problem, problem.matrix
         self.lower = np.concatenate([problem.row_lower, problem.col_lower])
         self.upper = np.concatenate([problem.row_upper, problem.col_upper])
         self.rounding = ROUNDING * (SAFETY + max(matrix.shape))
@@ -44,13 +43,14 @@ class Measures:
             sparse.hstack([-matrix.T, sparse.csr_array(problem.cost[:, None])], format="csr")
         )
 
-    def point(self, x: Floats, y: Floats) -> Measured:
+    def point(self, x: Floats, y: Floats, is_loosened: bool = False) -> Measured:
+        """A loosened answer's gap is that of the model whose rows have been moved out to meet it."""
         (values, value_terms), (multipliers, multiplier_terms) = self._values(x), self._multipliers(y, 1)
         excess = np.maximum(self.lower - values, values - self.upper)
         shares, bounds = np.abs(multipliers) / (1 + multiplier_terms), self._held_by(multipliers)
         loose = np.isinf(bounds) | ((shares <= NEGLIGIBLE) & (np.abs(values) < np.abs(values - bounds)))
         objective = math.fsum(self.problem.cost * x) + self.problem.offset
-        met = values.clip(self.lower, self.upper) if self.is_loosened else values
+        met = values.clip(self.lower, self.upper) if is_loosened else values
         gap = abs(np.sum(multipliers * (met - np.where(loose, 0, bounds)))) / (1 + abs(objective))
         primal, dual = (excess / (1 + value_terms)).max(initial=0), shares[loose].max(initial=0)
         products = np.abs(multipliers) @ value_terms + multiplier_terms @ np.abs(values)
@@ -66,12 +66,13 @@ class Measures:
         ray: Floats | None,
         unit: float = 0,
         is_rounded: bool = False,
+        is_loosened: bool = False,
     ) -> list[tuple[float, str]]:
         """Those behind the verdict. A ray's are relative to their terms plus `unit` of its largest entry.
 
         A point `is_rounded` if it was made from a better one, and is not held to the gap that this leaves.
         """
-        point = self.point(x, y)
+        point = self.point(x, y, is_loosened)
         found = [] if status is Status.INFEASIBLE else [(point.primal, "x is not feasible")]
         if status is Status.OPTIMAL:
             return [
@@ -85,9 +86,11 @@ class Measures:
 
     def gain(self, status: Status, ray: Floats) -> float:
         """That of a ray, as a share of its terms."""
-        terms = -self.problem.cost * ray if status is Status.UNBOUNDED else self._multipliers(ray, 0)[0]
-        if status is Status.INFEASIBLE:
-            terms = terms * np.nan_to_num(self._held_by(terms), posinf=0, neginf=0)
+        if status is Status.UNBOUNDED:
+            terms = -self.problem.cost * ray
+        else:
+            multipliers, _ = self._multipliers(ray, 0)
+            terms = multipliers * np.nan_to_num(self._held_by(multipliers), posinf=0, neginf=0)
         return math.fsum(terms) / (float(np.abs(terms).sum()) or 1)
 
     def _infeasibility(self, y: Floats, unit: float) -> float:

@@ -21,13 +21,13 @@ from deferlp.model.result import BasisStatus, Result, Status
 
 class Results:
     def __init__(self, model: Model, log: Log) -> None:
-        self.model, self.log = model, log
+        self.model, self.measures, self.log = model, Measures(Problem.of(model)), log
 
     def check(self, result: Result, records: list[StepRecord], seconds: float) -> None:
         """`records` are what a listener heard, and `seconds` were timed from outside."""
         model, status = self.model, result.status
-        self.measures = Measures(Problem.of(model), is_loosened="loosening" in result.stages)
-        point = self.measures.point(result.x, model.sign * result.row_duals)
+        duals, is_loosened = model.sign * result.row_duals, "loosening" in result.stages
+        point = self.measures.point(result.x, duals, is_loosened)
         self._check_numbers(result, point)
         crossed = [
             [name for name, crosses in zip(names, lower > upper, strict=True) if crosses]
@@ -55,14 +55,15 @@ class Results:
         }
         for name, holds in facts.items():
             self.log.require(Check.FIELDS, holds, f"`{name}` does not fit the model and the solve")
-        if records and status is Status.OPTIMAL and "interior point" in "".join(result.stages[-1:]):
+        ends_inside = "interior point" in "".join(result.stages[-1:])
+        if records and status is Status.OPTIMAL and ends_inside and not is_loosened:
             self._check_last_records(result, records[-1 - STEPS_AGAINST_DOUBT :])
         if status.is_verdict and not is_crossed:
-            duals = model.sign * result.row_duals
             is_rounded = Stage.PRECISE_SOLVE in result.stages
-            for error, note in self.measures.errors(
-                status, result.x, duals, result.ray, is_rounded=is_rounded
-            ):
+            errors = self.measures.errors(
+                status, result.x, duals, result.ray, is_rounded=is_rounded, is_loosened=is_loosened
+            )
+            for error, note in errors:
                 self.log.compare(Check.ANSWER, error, ANSWER_TOLERANCE, note)
         if status is Status.OPTIMAL and result.row_basis is not None and result.col_basis is not None:
             self._check_vertex(np.array([*result.row_basis, *result.col_basis], dtype=str), point)
@@ -96,18 +97,13 @@ class Results:
             and dual <= record.dual_residual <= ANSWER_TOLERANCE
             for record in records
         )
-        is_own = "loosening" not in result.stages
-        self.log.require(
-            Check.FIELDS, any(fits) or not is_own, "no record has the result's objective and errors"
-        )
+        self.log.require(Check.FIELDS, any(fits), "no record has the result's objective and errors")
 
     def _check_vertex(self, places: NDArray[np.str_], point: Measured) -> None:
         (height, _), lower, upper = self.model.shape, self.measures.lower, self.measures.upper
         is_basic = places == BasisStatus.BASIC
-        is_basis = is_basic.sum() == height and has_transversal(
-            self.model.A[:, is_basic[height:]][~is_basic[:height]]
-        )
-        self.log.require(Check.CROSSOVER, is_basis, "the basic columns and rows are no basis")
+        is_regular = is_basis(self.model.A, is_basic[height:], is_basic[:height])
+        self.log.require(Check.CROSSOVER, is_regular, "the basic columns and rows are no basis")
         is_zero = places == BasisStatus.ZERO
         self.log.require(
             Check.CROSSOVER, np.isinf([lower, upper])[:, is_zero].all(), "a bound is passed over"
@@ -132,6 +128,11 @@ class Results:
                 else repr(first) == repr(second)
             )
             self.log.require(check, is_same, f"`{name}` differs between {solves}")
+
+
+def is_basis(matrix: Any, columns: NDArray[np.bool_], rows: NDArray[np.bool_]) -> bool:
+    """Whether these basic columns and rows are one in number and structure."""
+    return bool(columns.sum() + rows.sum() == len(rows)) and has_transversal(matrix[:, columns][~rows])
 
 
 def has_transversal(square: Any) -> bool:

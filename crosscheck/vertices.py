@@ -8,7 +8,7 @@ from deferlp.crosscheck.answers import ANSWER_TOLERANCE
 from deferlp.crosscheck.findings import Check, Log
 from deferlp.crosscheck.measures import Measures
 from deferlp.crosscheck.reductions import AMPLIFICATION
-from deferlp.crosscheck.results import has_transversal
+from deferlp.crosscheck.results import is_basis
 from deferlp.fast.problem import Floats, Problem
 
 PRESOLVED_ROWS, PRESOLVED_SHARE = 1000, 0.9
@@ -36,9 +36,8 @@ class Restorations:
     def _check(self, whole: Problem, x: Floats, duals: Floats, is_basic: Any) -> None:
         self.has_happened, (height, width) = True, whole.matrix.shape
         self.log.paths.add("crossover with presolve")
-        square = whole.matrix[:, is_basic[:width]][~is_basic[width:]]
-        is_basis = is_basic.sum() == height and has_transversal(square)
-        self.log.require(Check.UNDO, is_basis, "the basic columns and rows that it gives back are no basis")
+        is_regular = is_basis(whole.matrix, is_basic[:width], is_basic[width:])
+        self.log.require(Check.UNDO, is_regular, "the basic columns and rows that it gives back are no basis")
         point = Measures(whole).point(x, duals)
         priced = (np.abs(point.multipliers) / (1 + point.multiplier_terms))[np.roll(is_basic, height)]
         for error, note in (

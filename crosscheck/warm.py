@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from deferlp.algorithm.records import Listener, StepRecord
+from deferlp.crosscheck.edits import parts_with_row, unused_name
 from deferlp.crosscheck.findings import Check, Log
 from deferlp.crosscheck.limits import is_in_time
 from deferlp.crosscheck.results import Results
@@ -95,17 +96,9 @@ def changes(model: Model, vertex: Result) -> Iterator[tuple[str, Model]]:
 
     reach = model.sign * (model.c @ x)
     margin = 0.01 * (1 + np.abs(model.c) @ np.abs(x))
-    name = "+" * (1 + max(map(len, model.row_names + model.col_names)))
-    for change, sides in (("a new row", (reach + margin, np.inf)), ("a conflict", (-np.inf, reach - margin))):
-        yield (
-            change,
-            model.replace(
-                A=sparse.vstack([model.A, sparse.csr_array(model.sign * model.c[None])]),
-                row_lower=np.append(model.row_lower, sides[0]),
-                row_upper=np.append(model.row_upper, sides[1]),
-                row_names=(*model.row_names, name),
-            ),
-        )
+    name = unused_name(model)
+    for change, low, high in (("a new row", reach + margin, np.inf), ("a conflict", -np.inf, reach - margin)):
+        yield change, model.replace(**parts_with_row(model, model.sign * model.c, low, high, name))
 
     # Two new columns cancel each other, and one of them gains.
     yield (

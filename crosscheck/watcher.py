@@ -146,9 +146,11 @@ class Watcher:
     def _hold_to_best_length(self, step: Polynomial[int], alpha: float, sigma: float) -> None:
         """Φ has one valley, so a length that is off its bottom has a better one beside it."""
         lengths, least = sorted(map(float, FREE_LENGTHS)), float(least_ratio(self.frame.bits))
-        beside = [each for each in lengths if each < alpha][-1:] + [each for each in lengths if each > alpha][
-            :1
-        ]
+        shorter, longer = (
+            [each for each in lengths if each < alpha],
+            [each for each in lengths if each > alpha],
+        )
+        beside = shorter[-1:] + longer[:1]
         taken = potentials.change(self.point, self.point + alpha * self._at(step, sigma))
         for other in filter(None, (self.descent(step, (), length, least) for length in beside)):
             note = f"the fast path chose α = {alpha:.6g}, where {other.alpha:.6g} leaves less of Φ"

@@ -38,7 +38,7 @@ def forbidden_route(seed):
     """An assignment in which one pair costs 1e18."""
     costs = np.random.default_rng(seed).integers(1, 9, 9).astype(float)
     costs[1] = 1e18
-    return Model(costs, np.vstack([np.repeat(np.eye(3), 3, axis=1), np.tile(np.eye(3), 3)]), 1, 1)
+    return awkward.transport(costs.reshape(3, 3), np.ones(3), np.ones(3))
 
 
 def audited(model, kind=Kind.AUDIT):
