@@ -1,13 +1,13 @@
 """Step 1: the verdicts, the limits, and the end of progress."""
 
 import math
-import time
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
 from deferlp.algorithm.protocol import Assessment, BaseFrame, Breakdown
+from deferlp.model.control import Control
 from deferlp.model.result import Real, Status
 
 NEAR = 30
@@ -38,8 +38,7 @@ def status_after(stoppage: BaseException) -> Status:
 class Limits:
     tolerance: Real
     max_iterations: int
-    deadline: float = math.inf
-    """On the clock of `time.perf_counter`."""
+    control: Control = field(default_factory=Control)
 
 
 def verdict(errors: Assessment, tolerance: Real) -> Status | None:
@@ -89,7 +88,7 @@ class Referee:
                 return self.verdict
         if iterations >= self.limits.max_iterations:
             return Status.ITERATION_LIMIT
-        if time.perf_counter() >= self.limits.deadline:
+        if self.limits.control.seconds_left <= 0:
             return Status.TIME_LIMIT
         return Status.NUMERICAL_TROUBLE if self.stalled(errors) or self.crawling() else None
 

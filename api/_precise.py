@@ -1,19 +1,19 @@
 """Settling in higher precision what float64 has left open."""
 
-import time
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
-from deferlp.certificate.clock import Progress, Stage
 from deferlp.certificate.proof import Proof
 from deferlp.certificate.search import search
 from deferlp.fast import solver
 from deferlp.fast.machine import TooLarge
 from deferlp.fast.problem import Floats, Problem
 from deferlp.fast.simplex import statuses_of
+from deferlp.model.control import Control
 from deferlp.model.lp import Model
 from deferlp.model.result import Residuals, Result, Status
 
@@ -21,22 +21,15 @@ EXTRA_DIGITS = 40
 """The proof's distance lies this far below the span of the data, which powers of a timestamp make wide."""
 
 
-def settled(model: Model, draft: solver.Draft, tolerance: float, deadline: float) -> Result:
-    """The draft's result, with a proved verdict and its numbers rounded, if the time allows."""
-    stages = dict.fromkeys(draft.result.stages)
-
-    def note(progress: Progress) -> None:
-        if progress.stage is not Stage.CHECK:
-            stages[str(progress.stage)] = None
-
-    within, seconds = distance(model), max(0, min(deadline, draft.deadline) - time.perf_counter())
-    try:
-        proof, places = search(model, within=within, start=draft.result, time_limit=seconds, callback=note)
-    except TooLarge:
-        proof, places = Proof(status=Status.NUMERICAL_TROUBLE), None
-    result = replace(draft.result, status=proof.status, stages=tuple(stages), ray=None)
-    if proof.status is Status.TIME_LIMIT and draft.deadline < deadline:
-        return replace(result, status=Status.NUMERICAL_TROUBLE)
+def settled(model: Model, result: Result, tolerance: float, control: Control) -> Result:
+    """The result with a proved status and its numbers rounded. It stays as it is if the budget ends first."""
+    within, found = distance(model), None
+    with suppress(TooLarge), control.budget(has_answer=result.status.is_verdict):
+        found = search(model, control, within=within, start=result)
+    if found is None:
+        return result
+    proof, places = found
+    result = replace(result, status=proof.status, ray=None, caveats=())
     if not proof.status.is_verdict:
         return result
     try:

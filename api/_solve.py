@@ -1,6 +1,6 @@
 """`deferlp.solve`."""
 
-from deferlp import _stages
+from deferlp import _pipeline
 from deferlp._arguments import options_of, seconds, whole_number
 from deferlp.algorithm.methods import DEFAULT_METHOD, Method
 from deferlp.algorithm.records import Listener
@@ -64,9 +64,9 @@ def solve(
     vertex = bool(vertex) or start is not None
     options = options_of(method, tol, time_limit, max_iterations, threads, callback, presolve, vertex)
     if start is None:
-        return _stages.solve(model, options)
+        return _pipeline.solve(model, options)
     if not isinstance(start, Result):
         raise InputError(f"start must be the Result of a solve, not {quoted(start)}")
     from deferlp.fast.again import Continuation
 
-    return _stages.solve_again(model, options, Continuation(start))
+    return _pipeline.solve(model, options, Continuation(start))

@@ -16,6 +16,8 @@ class Factors:
     """LU factors modulo a prime just below `PRIME_LIMIT`, of a matrix given by columns."""
 
     entries: int
+    operations: float
+    """Of the elimination."""
     def __init__(self, starts: Indices, rows: Indices, residues: Floats, height: int, prime: int) -> None: ...
     def pivots(self) -> Indices:
         """The rows and the columns of a largest nonsingular submatrix, as two rows of an array."""

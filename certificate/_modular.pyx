@@ -95,6 +95,10 @@ cdef class Factors(Owner):
     def entries(self):
         return self.size + self.lu.l_rows.used + self.lu.u_rows.used
 
+    @property
+    def operations(self):
+        return self.lu.work
+
     def pivots(self):
         cdef int k
         cdef int[:, ::1] pivots = np.empty((2, self.lu.rank), np.int32)

@@ -5,7 +5,6 @@ it is far cheaper to let each unknown keep its own.
 """
 
 from collections import defaultdict
-from collections.abc import Callable
 from functools import cached_property
 from graphlib import TopologicalSorter
 from itertools import pairwise
@@ -16,9 +15,19 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, maximum_flow
 
-from deferlp.certificate.integers import Integers, Positions, batches, bit_lengths, integers, longest, zeros
+from deferlp.certificate.integers import (
+    Integers,
+    Positions,
+    batches,
+    bit_lengths,
+    integers,
+    longest,
+    product_work,
+    zeros,
+)
 from deferlp.certificate.lifting import System, TooLong
 from deferlp.fast.problem import Floats
+from deferlp.model.control import Tick
 
 _DENSE_SIZE, _DENSE_BITS = 24, 100_000
 """FLINT solves a smaller block before lifting has been set up. Longer sides would hold up the clock."""
@@ -32,7 +41,7 @@ _GCD = np.frompyfunc(fmpz.gcd, 2, 1)
 class _Chains:
     """The blocks of unknowns that all depend on each other, each after those that it needs."""
 
-    def __init__(self, needing: Positions, needed: Positions, size: int, tick: Callable[[], None]) -> None:
+    def __init__(self, needing: Positions, needed: Positions, size: int, tick: Tick) -> None:
         count, labels = connected_components(_graph(needing, needed, size), connection="strong")
         self.block_of, self._tick = labels.astype(np.intp), tick
         tails, heads = self.block_of[needing], self.block_of[needed]
@@ -117,7 +126,7 @@ class Blocks:
         for block in self._chains.order:
             self._system.tick()
             for at in self._outer[block]:
-                self._system.tick()
+                self._system.tick(product_work(x[self._unknown_of[at]].height_bits()))
                 x[self._equation_of[at]] -= self._values[at] * x[self._unknown_of[at]]
             members = self._members[block]
             x[members] = self._solve_block(members, self._inner[block], x[members], max_digits)

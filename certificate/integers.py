@@ -1,6 +1,6 @@
 """Arrays of FLINT's integers, their digits in a prime base, and their sizes as floats."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from functools import reduce
 from operator import rshift
 from typing import Any, TypeAlias
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from deferlp.certificate._modular import join_digits
 from deferlp.fast.problem import Floats
+from deferlp.model.control import Tick
 
 Integers: TypeAlias = NDArray[Any]
 """An array of `fmpz` objects. Numerators whose common denominator would be too long are `fmpq` instead."""
@@ -55,15 +56,21 @@ def longest(values: Integers) -> int:
     return max([value.height_bits() for value in sample], default=0)
 
 
-def batches(positions: Positions, bits: int, tick: Callable[[], None]) -> Iterator[Positions]:
+def product_work(bits: int) -> float:
+    """In the control's unit, for numbers of this length. Long ones are multiplied by Karatsuba's method."""
+    return float(_OVERHEAD_BITS + (bits / 64) ** 1.6)
+
+
+def batches(positions: Positions, bits: int, tick: Tick) -> Iterator[Positions]:
     """The positions in parts with a tick before each, for arithmetic on numbers of this length."""
     size = 1 + _BITS_AT_ONCE // (bits + _OVERHEAD_BITS)
     for first in range(0, len(positions), size):
-        tick()
-        yield positions[first : first + size]
+        batch = positions[first : first + size]
+        tick(len(batch) * product_work(bits))
+        yield batch
 
 
-def scaled(values: Integers, factor: fmpz, tick: Callable[[], None]) -> Integers:
+def scaled(values: Integers, factor: fmpz, tick: Tick) -> Integers:
     """A copy of a mostly zero vector, times a factor."""
     result = values.copy()
     if factor != ONE:
@@ -83,7 +90,7 @@ def bit_lengths(values: Integers) -> Exponents:
     return np.fromiter(map(fmpz.bit_length, values), np.int64, len(values))
 
 
-def to_digits(values: Integers, base: int, tick: Callable[[], None]) -> tuple[Positions, Positions, Floats]:
+def to_digits(values: Integers, base: int, tick: Tick) -> tuple[Positions, Positions, Floats]:
     """The nonzero digits, between -base/2 and base/2: which value each is of, its power, and the digit."""
     rest = np.fromiter(map(int, values.tolist()), object, len(values))
     owner = np.arange(len(values))

@@ -8,7 +8,6 @@ denominator. With the right-hand side multiplied by that, the digits end, and th
 import hashlib
 import math
 import secrets
-from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -17,7 +16,6 @@ from flint import fmpq, fmpz, nmod
 from numpy.typing import NDArray
 
 from deferlp.certificate._modular import PRIME_LIMIT, Factors
-from deferlp.certificate.clock import while_ticking
 from deferlp.certificate.integers import (
     ONE,
     Integers,
@@ -34,6 +32,7 @@ from deferlp.certificate.integers import (
 )
 from deferlp.certificate.reconstruction import denominator_of
 from deferlp.fast.problem import Floats
+from deferlp.model.control import Tick, while_ticking
 
 _PRIME_RANGE = 2**21
 """How far below its limit the kernel can take a prime."""
@@ -44,7 +43,8 @@ _GROWTH = 1.4
 """Of the number of digits, between two attempts to find the denominator."""
 _QUICK_SIZE = 600
 """Even a dense matrix of this size is factored in a fraction of a second."""
-_WORK_BETWEEN_TICKS = 2e7
+_WORK_PER_TERM, _WORK_BETWEEN_TICKS = 2, 4e7
+"""In the control's unit."""
 
 
 class TooLong(Exception):
@@ -83,7 +83,7 @@ class System:
         shape: tuple[int, int],
         entries: tuple[Positions, Positions, Integers],
         base: int,
-        tick: Callable[[], None],
+        tick: Tick,
     ) -> None:
         rows, columns, values = entries
         owner, power, digit = to_digits(values, base, tick)
@@ -93,6 +93,7 @@ class System:
         starts = np.searchsorted(terms.column[lowest], np.arange(shape[1] + 1)).astype(np.int32)
         factor = partial(Factors, starts, terms.row[lowest].astype(np.int32), digit[lowest], shape[0], base)
         self.factors = factor() if min(shape) <= _QUICK_SIZE else while_ticking(factor, tick)
+        tick(_WORK_PER_TERM * self.factors.operations)
 
     def solve(
         self, sides: Integers, transposed: bool = False, guess: fmpz = ONE, max_digits: float = math.inf
@@ -141,7 +142,8 @@ class _Lifting:
         self._unknown = row[unknown], offset[unknown], digit[unknown]
         self._known = row[~unknown], offset[~unknown], digit[~unknown]
         self._depth = int(power.max())
-        self._batch = 1 + int(_WORK_BETWEEN_TICKS / (system.factors.entries + len(row)))
+        self._step_work = _WORK_PER_TERM * (system.factors.entries + len(row))
+        self._batch = 1 + int(_WORK_BETWEEN_TICKS / self._step_work)
         self._draws = 0
 
     def _begin(self, scale: fmpz) -> None:
@@ -183,7 +185,7 @@ class _Lifting:
 
     def _lift(self, first: int, count: int) -> None:
         system, depth = self._system, self._depth
-        system.tick()
+        system.tick(count * self._step_work)
         digits = np.zeros((depth + count, system.size + 1))
         digits[:depth] = self._latest
         of_scale = self._scale_digits[first : first + count]
@@ -225,7 +227,7 @@ class _Lifting:
         return numerators
 
 
-def _reduced(numerators: Integers, denominator: fmpz, tick: Callable[[], None]) -> Quotients:
+def _reduced(numerators: Integers, denominator: fmpz, tick: Tick) -> Quotients:
     common, nonzero = denominator, support(numerators)
     for numerator in numerators[nonzero]:
         tick()

@@ -1,7 +1,7 @@
 """The evidence of a basis as a proof about the user's model."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
@@ -14,6 +14,7 @@ from deferlp.certificate.lifting import Quotients
 from deferlp.certificate.program import Program
 from deferlp.certificate.proof import Proof
 from deferlp.certificate.rationals import as_fraction, from_lowest_terms
+from deferlp.model.control import Tick
 from deferlp.model.lp import Model, parts_of
 from deferlp.model.numbers import meaning
 
@@ -41,14 +42,14 @@ def named_proof(model: Model, program: Program, finding: Finding) -> Proof:
     return proof
 
 
-def _dot(left: Quotients, right: Quotients, tick: Callable[[], None]) -> Fraction:
+def _dot(left: Quotients, right: Quotients, tick: Tick) -> Fraction:
     both, total = np.flatnonzero(left.numerators.astype(bool) & right.numerators.astype(bool)), ZERO
     for batch in batches(both, longest(right.numerators), tick):
         total = sum(left.numerators[batch] * right.numerators[batch], total)
     return as_fraction(fmpq(1, left.denominator * right.denominator) * total)
 
 
-def _by_name(names: Sequence[str], vector: Quotients, tick: Callable[[], None]) -> dict[str, Fraction]:
+def _by_name(names: Sequence[str], vector: Quotients, tick: Tick) -> dict[str, Fraction]:
     numerators, denominator = vector
     fractions, nonzero = dict.fromkeys(names, Fraction(0)), support(numerators)
     if denominator.height_bits() < _SHORT_BITS and {type(denominator), *map(type, numerators[nonzero])} == {

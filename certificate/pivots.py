@@ -1,7 +1,5 @@
 """The simplex method in exact arithmetic: slow, but it ends in a proof from any basis."""
 
-from collections.abc import Callable
-
 import numpy as np
 from flint import fmpq, fmpz
 
@@ -10,6 +8,7 @@ from deferlp.certificate.exact_basis import ExactBasis
 from deferlp.certificate.integers import ZERO, Integers, Positions, integers
 from deferlp.certificate.lifting import Quotients
 from deferlp.fast.simplex import Place
+from deferlp.model.control import Control
 
 _COST_DENOMINATOR = fmpz(2) ** 160
 """Long costs would slow every dual step, and the primal steps make up for the rounding."""
@@ -43,16 +42,16 @@ class _Rule:
         return self.largest(variables[tied], speed[tied])
 
 
-def pivot_to_proof(basis: ExactBasis, count_pivots: Callable[[int], None]) -> Finding:
+def pivot_to_proof(basis: ExactBasis, control: Control) -> Finding:
     """Dual steps until the basis is feasible, and then primal steps until it is optimal."""
     outcome: ExactBasis | Finding = basis
     cost, rule = _nearest_optimal_cost(basis), _Rule()
     while isinstance(outcome, ExactBasis) and outcome.violated_side.any():
-        count_pivots(1)
+        control.count_pivots(1)
         outcome = _dual_step(outcome, cost, rule)
     rule = _Rule()
     while isinstance(outcome, ExactBasis):
-        count_pivots(1)
+        control.count_pivots(1)
         outcome = outcome.optimum() or _primal_step(outcome, rule)
     return outcome
 

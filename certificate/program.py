@@ -1,7 +1,6 @@
 """A model in integers."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise
@@ -14,6 +13,7 @@ from numpy.typing import NDArray
 from deferlp.certificate.integers import Integers, Positions, as_flint, batches, integers, longest, zeros
 from deferlp.certificate.lifting import Quotients
 from deferlp.fast.simplex import Place, Places
+from deferlp.model.control import Tick
 from deferlp.model.exact import Ratios
 from deferlp.model.lp import Model
 
@@ -42,11 +42,11 @@ class Program:
     has_lower: Mask
     has_upper: Mask
     is_fixed: Mask
-    tick: Callable[[], None]
+    tick: Tick
     """Called now and then in long work."""
 
     @classmethod
-    def of(cls, model: Model, ratios: list[Ratios], tick: Callable[[], None]) -> "Program":
+    def of(cls, model: Model, ratios: list[Ratios], tick: Tick) -> "Program":
         rows, columns = model.shape
         c, data, row_lower, row_upper, col_lower, col_upper, _ = ratios
         row_of = model.A.indices.astype(np.intp)
@@ -109,9 +109,7 @@ class Program:
         return sums[wanted]
 
 
-def _clear_rows(
-    data: Ratios, row_of: Positions, rows: int, tick: Callable[[], None]
-) -> tuple[Integers, Integers]:
+def _clear_rows(data: Ratios, row_of: Positions, rows: int, tick: Tick) -> tuple[Integers, Integers]:
     """The entries times their rows' least common denominators, and those denominators."""
     denominators, denominator_of = _distinct(data.denominators.tolist())
     occurring, _ = _numbered(
@@ -148,7 +146,7 @@ def _distinct(values: list[int]) -> tuple[Integers, Positions]:
     return integers(list(index)), np.fromiter(map(index.__getitem__, values), np.intp, len(values))
 
 
-def _over_one_denominator(parts: list[Ratios], tick: Callable[[], None]) -> Quotients:
+def _over_one_denominator(parts: list[Ratios], tick: Tick) -> Quotients:
     """The parts one after another, with zero for infinity."""
     common = math.lcm(*{denominator for part in parts for denominator in part.denominators.tolist()} - {0})
     scaled = []

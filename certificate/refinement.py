@@ -1,6 +1,5 @@
 """Solving again in float64, with what it could not see made large."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -14,6 +13,7 @@ from deferlp.certificate.lifting import Quotients
 from deferlp.certificate.program import Mask
 from deferlp.fast.problem import Floats
 from deferlp.fast.simplex import Ending, Form, Place, Places, Simplex, with_slacks
+from deferlp.model.control import Control
 
 _FREE_COLUMNS = 50
 """The most that are looked at in one round. Each costs a solve."""
@@ -39,8 +39,8 @@ class Refinement:
     free ones that nearly cancel it, magnified. That is a change of free variables, and so of no basis.
     """
 
-    def __init__(self, form: Form, watch: Callable[[int], None]) -> None:
-        self._form, self._watch = form, watch
+    def __init__(self, form: Form, control: Control) -> None:
+        self._form, self._control = form, control
         self._columns = form.matrix.shape[1] - form.matrix.shape[0]
         self._units: Exponents = np.log2(form.unit).astype(np.int64)
         self._primal_zoom, self._dual_zoom = 0, -int(np.log2(form.cost_unit))
@@ -99,7 +99,7 @@ class Refinement:
     def improve(self, basis: Basis) -> tuple[Places, Ending]:
         form, size = self._magnified(basis), len(basis.places)
         replaced = np.array(list(self.stand_ins), np.intp)
-        simplex = Simplex(self._with_stand_ins(form, replaced) if len(replaced) else form, self._watch)
+        simplex = Simplex(self._with_stand_ins(form, replaced) if len(replaced) else form, self._control)
         simplex.start_at_basis(_handed_over(basis.places, replaced, Place.BASIC))
         status, variable = simplex.optimise()
         places, stand_in_places = np.split(simplex.places(), [size])

@@ -7,7 +7,6 @@ from contextlib import contextmanager, suppress
 import numpy as np
 
 from deferlp.certificate.basis import Basis, Finding
-from deferlp.certificate.clock import Clock, Stage
 from deferlp.certificate.exact_basis import ExactBasis
 from deferlp.certificate.first_basis import solved_afresh
 from deferlp.certificate.grid import Grid
@@ -17,6 +16,7 @@ from deferlp.certificate.refinement import Refinement
 from deferlp.certificate.rounded_basis import IllConditioned, RoundedBasis
 from deferlp.certificate.wide import WideBasis, WideSimplex
 from deferlp.fast.simplex import Ending, Form, Places
+from deferlp.model.control import Control, Stage
 from deferlp.model.result import Status
 
 _PATIENCE = 6
@@ -32,10 +32,12 @@ class _Long(Exception):
 class Repair:
     """Tests the simplex method's basis. While it fails, refines it; when that stops helping, pivots."""
 
-    def __init__(self, program: Program, form: Form, places: Places, ending: Ending, clock: Clock) -> None:
-        self.program, self._form, self._clock = program, form, clock
+    def __init__(
+        self, program: Program, form: Form, places: Places, ending: Ending, control: Control
+    ) -> None:
+        self.program, self._form, self._control = program, form, control
         self._places, self._ending = places, ending
-        self._refinement = Refinement(form, clock.count_pivots)
+        self._refinement = Refinement(form, control)
         self._exact: ExactBasis | None = None
         self._finding: Finding | None = None
         self._is_hasty = self._is_scouted = False
@@ -80,8 +82,8 @@ class Repair:
                 yield basis
                 if finding:
                     return False
-        self._clock.begin(Stage.WIDE_PIVOTS)
-        simplex = WideSimplex(self.program, self._form, self._places, self._clock.count_pivots)
+        self._control.begin(Stage.WIDE_PIVOTS)
+        simplex = WideSimplex(self.program, self._form, self._places, self._control)
         self._ending, self._places = simplex.optimise(), simplex.places
         return True
 
@@ -95,25 +97,25 @@ class Repair:
             self._is_hasty = False
 
     def _on_long(self, digits: int) -> None:
-        self._clock.expect(digits)
+        self._control.expect(digits)
         if self._is_hasty:
             raise _Long
 
     def _pivoted(self) -> Finding:
         if self._finding is None:
             basis = self._exact_basis()
-            self._clock.begin(Stage.EXACT_PIVOTS)
-            self._finding = pivot_to_proof(basis, self._clock.count_pivots)
+            self._control.begin(Stage.EXACT_PIVOTS)
+            self._finding = pivot_to_proof(basis, self._control)
             if self._finding.places is not None:
                 self._places = self._finding.places
         return self._finding
 
     def _rounded_basis(self, kind: type[RoundedBasis], bits: int) -> Basis:
-        self._clock.begin(Stage.PRECISE_SOLVE)
-        return kind(self.program, self._places, self._form, bits)
+        self._control.begin(Stage.PRECISE_SOLVE)
+        return kind(self.program, self._places, self._form, bits, self._control)
 
     def _exact_basis(self) -> ExactBasis:
-        self._clock.begin(Stage.EXACT_SOLVE)
+        self._control.begin(Stage.EXACT_SOLVE)
         if self._exact is None or not np.array_equal(self._places, self._exact.places):
             self._exact = None  # the old solution may take much of the memory
             self._exact = ExactBasis(self.program, self._places, self._on_long)
@@ -132,9 +134,9 @@ class Repair:
             if finding or attempt in tried or max(zooms, default=0) in zooms[:-_PATIENCE]:
                 return
             tried.add(attempt)
-            self._clock.begin(Stage.REFINEMENT)
+            self._control.begin(Stage.REFINEMENT)
             if (form := refinement.reveal_columns(basis)) is not None:
-                self._places, self._ending = solved_afresh(form, self._clock)
+                self._places, self._ending = solved_afresh(form, self._control)
             else:
                 self._places, self._ending = refinement.improve(basis)
             zooms.append(refinement.zoom)

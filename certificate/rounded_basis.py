@@ -26,6 +26,7 @@ from deferlp.certificate.lifting import Quotients
 from deferlp.certificate.program import Mask, Program
 from deferlp.fast.problem import Floats
 from deferlp.fast.simplex import Form, Place, Places, Simplex
+from deferlp.model.control import Control
 
 NOISE_BITS = 20
 """The last bits of a solution, which sums of its rounding errors may fill."""
@@ -52,8 +53,9 @@ class RoundedBasis(Basis):
     What it finds is therefore likely, and no proof.
     """
 
-    def __init__(self, program: Program, places: Places, form: Form, bits: int) -> None:
+    def __init__(self, program: Program, places: Places, form: Form, bits: int, control: Control) -> None:
         super().__init__(program, places)
+        self._control = control
         if not np.array_equal(self._factor(form), self.is_basic):
             raise IllConditioned
         self._bits, self._entries = bits, self._kernel_entries()
@@ -65,7 +67,7 @@ class RoundedBasis(Basis):
 
     def _factor(self, form: Form) -> Mask:
         """Returns the variables that are basic in the factors."""
-        self._simplex = Simplex(form, lambda pivots: self.program.tick())
+        self._simplex = Simplex(form, self._control)
         self._simplex.start_at_basis(self.places)
         return np.asarray(self._simplex.places() == Place.BASIC)
 

@@ -12,7 +12,6 @@ import numpy as np
 
 from deferlp.certificate.basis import Finding
 from deferlp.certificate.checker import Checker, Distance, ProofError, read_distance
-from deferlp.certificate.clock import Clock, Progress, Stage
 from deferlp.certificate.comparison import ray_margin, with_remarks
 from deferlp.certificate.first_basis import FirstBasis
 from deferlp.certificate.grid import Grid
@@ -22,6 +21,7 @@ from deferlp.certificate.proof import Proof
 from deferlp.certificate.rationals import as_fraction
 from deferlp.certificate.repair import Repair
 from deferlp.fast.simplex import Form, Places
+from deferlp.model.control import Control, Progress, Stage
 from deferlp.model.errors import InputError, check_callback, quoted
 from deferlp.model.exact import Ratios, ratios_of
 from deferlp.model.lp import Model, check_model, find_crossing
@@ -50,24 +50,19 @@ def certify(
     With `within`, an optimum is proved for a model whose row bounds and costs are that near to this one's.
     Every proof has passed `verify`. At the time limit or on Ctrl-C there is none, and the status says so.
     """
-    return search(model, within=within, start=start, time_limit=time_limit, callback=callback).proof
+    _check_arguments(model, start, time_limit, callback)
+    distance = read_distance(within)
+    return search(model, Control(time_limit, callback), within=distance, start=start).proof
 
 
 def search(
-    model: Model,
-    *,
-    within: Distance | None = None,
-    start: Result | Proof | None = None,
-    time_limit: float | None = None,
-    callback: Callable[[Progress], object] | None = None,
+    model: Model, control: Control, *, within: Fraction | None = None, start: Result | Proof | None = None
 ) -> Outcome:
     """`certify`, with the final basis."""
-    _check_arguments(model, start, time_limit, callback)
-    distance, clock = read_distance(within), Clock(time_limit, callback)
-    first = FirstBasis(model, start, clock)
+    first = FirstBasis(model, start, control)
     try:
         with np.errstate(all="ignore"):
-            proof, places = _Search(model, first, distance, clock).outcome()
+            proof, places = _Search(model, first, within, control).outcome()
     except TimeoutError:
         proof, places = Proof(status=Status.TIME_LIMIT), None
     except KeyboardInterrupt:
@@ -77,8 +72,8 @@ def search(
         float_status=first.answer.status,
         float_objective=first.answer.objective,
         iterations=first.answer.iterations,
-        pivots=clock.pivots,
-        seconds=clock.seconds,
+        pivots=control.pivots,
+        seconds=control.seconds,
         _places=b"" if places is None else places.tobytes(),
     )
     return Outcome(proof, places)
@@ -94,16 +89,16 @@ def _check_arguments(model: Model, start: object, time_limit: object, callback: 
 
 
 class _Search:
-    def __init__(self, model: Model, first: FirstBasis, within: Fraction | None, clock: Clock) -> None:
-        self._model, self._first, self._within, self._clock = model, first, within, clock
+    def __init__(self, model: Model, first: FirstBasis, within: Fraction | None, control: Control) -> None:
+        self._model, self._first, self._within, self._control = model, first, within, control
 
     @cached_property
     def _ratios(self) -> list[Ratios]:
-        return ratios_of(self._model, self._clock.tick)
+        return ratios_of(self._model, self._control.tick)
 
     @cached_property
     def _checker(self) -> Checker:
-        return Checker.of(self._model, self._ratios, self._clock.tick)
+        return Checker.of(self._model, self._ratios, self._control.tick)
 
     def outcome(self) -> Outcome:
         proof, places = self._crossed_bounds() or self._from_a_basis()
@@ -113,16 +108,16 @@ class _Search:
         if (crossing := find_crossing(self._model, exactly=True)) is None:
             return None
         self._first.solve()  # only to learn whether float64 sees it
-        self._clock.begin(Stage.CHECK)
+        self._control.begin(Stage.CHECK)
         row, column = (crossing.name, None) if crossing.kind == "row" else (None, crossing.name)
         return Outcome(self._checked(Proof(status=Status.INFEASIBLE, crossed_row=row, crossed_column=column)))
 
     def _from_a_basis(self) -> Outcome:
-        first, within, clock = self._first, self._within, self._clock
+        first, within, control = self._first, self._within, self._control
         form = Form.of(first.problem)
         basis = first.find(form)
-        program = Program.of(self._model, self._ratios, clock.tick)
-        repair = Repair(program, form, *basis, clock)
+        program = Program.of(self._model, self._ratios, control.tick)
+        repair = Repair(program, form, *basis, control)
         if within is None:
             if finding := repair.likely_finding():
                 with suppress(ProofError):
@@ -133,7 +128,7 @@ class _Search:
         margin = ray_margin(self._checker, outcome.proof)
         if outcome.proof.status == Status.INFEASIBLE and margin is not None and margin < _WIDENING * within:
             repair = Repair(
-                program.widened(_WIDENING * within), form, *first.find(form, use_ray=False), clock
+                program.widened(_WIDENING * within), form, *first.find(form, use_ray=False), control
             )
             # A proof of unboundedness fails the check, as its point is not feasible for the model itself.
             with suppress(ProofError):
@@ -147,7 +142,7 @@ class _Search:
         return self._proved(repair.program, repair.exact_finding())
 
     def _proved(self, program: Program, finding: Finding) -> Outcome:
-        self._clock.begin(Stage.CHECK)
+        self._control.begin(Stage.CHECK)
         proof = named_proof(self._model, program, finding)
         if proof.status == Status.OPTIMAL:
             proof = replace(proof, within=self._within)

@@ -99,7 +99,7 @@ def of_frame(frame: Embedding) -> Iterator[str]:
     widths, heights = system.analysis.panels[:2]
     taken = {
         "scaling": (form.row_scale != 1).any() or (np.abs(form.col_scale) != 1).any(),
-        "near dependence": frame.is_ill_conditioned,
+        "near dependence": frame.conditioning,
         "free columns": len(form.lower) < form.matrix.width,
         "boxed columns": len(form.upper) > 0,
         "dense block by BLAS": len(system.gram.rows) > 0,

@@ -10,11 +10,11 @@ from scipy.sparse.csgraph import maximum_flow
 
 from deferlp.algorithm.records import StepRecord
 from deferlp.algorithm.stopping import STEPS_AGAINST_DOUBT
-from deferlp.certificate.clock import Stage
 from deferlp.crosscheck.answers import ANSWER_TOLERANCE
 from deferlp.crosscheck.findings import FLOOR, Check, Log
 from deferlp.crosscheck.measures import NEGLIGIBLE, Measured, Measures
 from deferlp.fast.problem import Problem
+from deferlp.model.control import Stage
 from deferlp.model.lp import Model
 from deferlp.model.result import BasisStatus, Result, Status
 

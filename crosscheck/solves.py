@@ -4,13 +4,13 @@ import time
 from dataclasses import replace
 
 from deferlp.algorithm.records import StepRecord
-from deferlp.certificate.clock import Stage
 from deferlp.crosscheck.answers import ANSWER_TOLERANCE, answer_errors, known_errors
 from deferlp.crosscheck.cases import VARIANTS, Case
 from deferlp.crosscheck.findings import Check, Kind, Log
 from deferlp.crosscheck.interface import Interface
 from deferlp.crosscheck.results import Results
 from deferlp.fast import solver
+from deferlp.model.control import Stage
 from deferlp.model.result import Result, Status
 from deferlp.reference.arithmetic import Arithmetic
 
@@ -38,10 +38,10 @@ class CheckedSolves:
             return stops[-1] is True
 
         started = time.perf_counter()
-        result, is_settled, _ = solver.draft(self.case.model, replace(options, listener=listen))
+        result = solver.solve(self.case.model, replace(options, listener=listen))
         if result.status is Status.INTERRUPTED and True not in stops:
             raise KeyboardInterrupt
-        if may_stay_open and not is_settled and (self.interface or result.status.is_verdict):
+        if may_stay_open and not solver.is_accepted(result) and (self.interface or result.status.is_verdict):
             self.log.paths.add("left to higher precision")
             return result, True
         if result.status not in (Status.INTERRUPTED, Status.TIME_LIMIT):

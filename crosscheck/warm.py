@@ -12,8 +12,9 @@ from deferlp.crosscheck.edits import parts_with_row, unused_name
 from deferlp.crosscheck.findings import Check, Log
 from deferlp.crosscheck.limits import is_in_time
 from deferlp.crosscheck.results import Results
-from deferlp.fast.again import STAGE, Continuation
+from deferlp.fast.again import Continuation
 from deferlp.fast.solver import Options
+from deferlp.model.control import Control, Stage
 from deferlp.model.lp import Model
 from deferlp.model.result import Result, Status
 
@@ -51,7 +52,7 @@ class Changes:
         if result.stages[1:]:
             self.log.retries.append(f"{result.stages[-1]} ({self.check}, after {change})")
         must_stay = self.is_easy and model.A.nnz <= SMALL and result.status is Status.OPTIMAL
-        is_warm = result.stages[:1] == (STAGE,) and not (must_stay and result.iterations)
+        is_warm = result.stages[:1] == (Stage.WARM_SIMPLEX,) and not (must_stay and result.iterations)
         own.require(self.check, is_warm, "it is solved afresh")
         blamed = (
             found._replace(check=self.check, note=f"after {change}, {found.note}") for found in own.findings
@@ -62,19 +63,20 @@ class Changes:
 
 def check_warm_starts(model: Model, vertex: Result, options: Options, run: Changes) -> None:
     """From an optimal vertex, as a workspace makes them."""
-    continuation = Continuation(vertex)
+    continuation, controls = Continuation(vertex), list[Control]()
     for change, changed in (("no change", model), *changes(model, vertex)):
 
         def solve(seconds: float, listener: Listener, changed: Model = changed) -> Result:
-            return continuation.draft(changed, replace(options, time_limit=seconds, listener=listener)).result
+            controls.append(control := Control(seconds))
+            return continuation.solve(changed, replace(options, listener=listener), control)
 
         if not (result := run.solved(change, changed, solve)):
             return
         if changed is model:
             run.log.require(
-                Check.WARM, not (run.is_easy and continuation.pivots), "it pivots from the optimal basis"
+                Check.WARM, not (run.is_easy and controls[-1].pivots), "it pivots from the optimal basis"
             )
-        elif result.stages == (STAGE,):
+        elif result.stages == (Stage.WARM_SIMPLEX,):
             run.log.paths.add(f"warm start: {change}")
 
 

@@ -1,7 +1,6 @@
-"""From a model to a result, on the fast path: the order of the stages, and what is tried when one fails."""
+"""The float64 stages of a solve: the interior point, and the crossover where it is asked for or needed."""
 
-import time
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -11,33 +10,17 @@ from deferlp.fast.interior import Options, Outcome, conclusive
 from deferlp.fast.prepare import Units, own_units
 from deferlp.fast.problem import Problem
 from deferlp.fast.verdict import Judge
+from deferlp.model.control import Control
 from deferlp.model.lp import Crossing, Model, find_crossing, spellings_of
 from deferlp.model.result import Residuals, Result, Status
 
-__all__ = ["Draft", "Options", "draft", "residuals_of", "solve", "timed"]
-
-LEAST_BUDGET, BUDGET_PER_SECOND = 120.0, 10.0
-"""Seconds for all that follows the interior point unasked: at least, and for each second that it took."""
+__all__ = ["Options", "is_accepted", "residuals_of", "solve", "updated"]
 
 
-class Draft(NamedTuple):
-    """What float64 makes of a model."""
-
-    result: Result
-    is_settled: bool
-    """False after trouble, and when the result's verdict is in doubt."""
-    deadline: float
-    """Of the budget for settling it, on the clock of `time.perf_counter`."""
-
-
-def solve(model: Model, options: Options) -> Result:
-    return draft(model, options).result
-
-
-def draft(model: Model, options: Options, done: int = 0) -> Draft:
-    """Iterations are counted on from `done`."""
-    start = time.perf_counter()
-    limits = Limits(options.tolerance, options.max_iterations, start + options.time_limit)
+def solve(model: Model, options: Options, control: Control | None = None, done: int = 0) -> Result:
+    """The result's `caveats` are the warnings that float64 leaves open. Iterations count on from `done`."""
+    control = control or Control(options.time_limit)
+    limits = Limits(options.tolerance, options.max_iterations, control)
     with single_threaded_blas(), np.errstate(all="ignore"):
         units = own_units(Problem.of(model))
         judge = Judge(units.problem, options.tolerance)
@@ -45,48 +28,44 @@ def draft(model: Model, options: Options, done: int = 0) -> Draft:
             outcome = Outcome(Status.INFEASIBLE, judge.origin())
         else:
             outcome = conclusive(judge, options, model.sign * units.objective, limits, done)
-        now = time.perf_counter()
-        budget = now + max(LEAST_BUDGET, BUDGET_PER_SECOND * (now - start))
-        if outcome.status is Status.OPTIMAL and options.vertex:
-            outcome = at_vertex(judge, outcome, options, limits.deadline)
-            budget += time.perf_counter() - now
-        elif outcome.status in (Status.OPTIMAL, Status.NUMERICAL_TROUBLE) and not is_settled(outcome):
-            outcome = at_vertex(judge, outcome, options, min(limits.deadline, budget))
-            if outcome.status is Status.TIME_LIMIT and budget < limits.deadline:
-                outcome = outcome._replace(status=Status.NUMERICAL_TROUBLE)
-        return Draft(result_of(model, units, outcome, crossing, start), is_settled(outcome), budget)
+        is_optimal = outcome.status is Status.OPTIMAL
+        if is_optimal and options.vertex:
+            outcome = at_vertex(judge, outcome, options, control)
+        elif (is_optimal and outcome.caveats) or outcome.status is Status.NUMERICAL_TROUBLE:
+            with control.budget(has_answer=is_optimal):
+                outcome = at_vertex(judge, outcome, options, control)
+        return result_of(model, units, outcome, crossing, control)
 
 
-def is_settled(outcome: Outcome) -> bool:
-    if outcome.status.is_verdict:
-        return not (outcome.in_doubt or outcome.is_ill_conditioned)
-    return outcome.status is not Status.NUMERICAL_TROUBLE
+def is_accepted(result: Result) -> bool:
+    """Whether no stage in higher precision could add to it."""
+    return not result.caveats and result.status is not Status.NUMERICAL_TROUBLE
 
 
-def at_vertex(judge: Judge, interior: Outcome, options: Options, deadline: float) -> Outcome:
-    """An optimal basic solution, judged like any other; or else the interior point and why there is none."""
+def at_vertex(judge: Judge, interior: Outcome, options: Options, control: Control) -> Outcome:
+    """An optimal basic solution, tested like any other; or else the interior point and why there is none."""
     from deferlp.fast.simplex import crossover
 
     start, presolve = interior.point, interior.presolved or options.presolve
+    is_sound = interior.status is Status.OPTIMAL and not interior.caveats
     vertex = crossover(
-        judge.problem, start.x, start.row_duals, deadline, presolve=presolve, approximate=is_settled(interior)
+        judge.problem, start.x, start.row_duals, control, presolve=presolve, approximate=is_sound
     )
-    outcome = interior._replace(stages=(*interior.stages, "crossover"))
-    if vertex.status is not Status.OPTIMAL:
-        return outcome._replace(status=vertex.status)
-    point = judge.point(vertex.x, vertex.row_duals)
-    return outcome._replace(
-        status=Status.OPTIMAL if point.error <= judge.tolerance else Status.NUMERICAL_TROUBLE,
-        point=point,
-        row_basis=vertex.row_basis,
-        col_basis=vertex.col_basis,
-        in_doubt=not point.doubt <= 1,
-    )
+    status = vertex.status
+    if status is Status.OPTIMAL:
+        point = judge.point(vertex.x, vertex.row_duals)
+        status = Status.OPTIMAL if point.error <= judge.tolerance else Status.NUMERICAL_TROUBLE
+        if status is Status.OPTIMAL or interior.status is not Status.OPTIMAL or options.vertex:
+            bases = {"row_basis": vertex.row_basis, "col_basis": vertex.col_basis}
+            return interior._replace(status=status, point=point, accuracy=point.caveat, **bases)  # type: ignore[arg-type]
+    if status is Status.NUMERICAL_TROUBLE and not options.vertex:
+        return interior
+    return interior._replace(status=status)
 
 
-def timed(result: Result, start: float) -> Result:
-    """With the time since `start`. Unlike `replace`, this leaves the names unspelled."""
-    fields: dict[str, Any] = vars(result) | {"seconds": time.perf_counter() - start}
+def updated(result: Result, **changes: Any) -> Result:
+    """Unlike `replace`, this leaves the names unspelled."""
+    fields = vars(result) | changes
     fields.pop("named", None)
     return Result(**fields)
 
@@ -99,7 +78,7 @@ def residuals_of(model: Model, result: Result) -> Residuals:
 
 
 def result_of(
-    model: Model, units: Units, outcome: Outcome, crossing: Crossing | None, start: float
+    model: Model, units: Units, outcome: Outcome, crossing: Crossing | None, control: Control
 ) -> Result:
     point, ray = outcome.point, outcome.ray
     if ray is not None:
@@ -113,12 +92,13 @@ def result_of(
         reduced_costs=point.reduced_costs * (model.sign * units.objective / units.x) + 0.0,
         residuals=point.residuals,
         iterations=outcome.iterations,
-        seconds=time.perf_counter() - start,
+        seconds=control.seconds,
         ray=ray,
         crossed_row=crossing.name if crossing and crossing.kind == "row" else None,
         crossed_column=crossing.name if crossing and crossing.kind == "column" else None,
         row_basis=outcome.row_basis,
         col_basis=outcome.col_basis,
-        stages=outcome.stages,
+        stages=control.stages,
+        caveats=tuple([caveat.sentence(model) for caveat in outcome.caveats]),
         **spellings_of(model),
     )

@@ -85,6 +85,8 @@ class Findings:
     col_basis: tuple[BasisStatus, ...] | None = None
     stages: tuple[str, ...] = ()
     """The stages and setups that ran, in order."""
+    caveats: tuple[str, ...] = ()
+    """Each warning about the status or the optimum that the work budget could not close. As a rule, none."""
     row_names: tuple[str, ...] = cast(Any, NamesField())
     col_names: tuple[str, ...] = cast(Any, NamesField())
 

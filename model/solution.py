@@ -40,6 +40,7 @@ def headline(result: Findings) -> dict[str, object]:
         "iterations": result.iterations,
         "seconds": result.seconds,
         "stages": list(result.stages),
+        "caveats": list(result.caveats),
         "residuals": {name: json_number(size) for name, size in result.residuals._asdict().items()},
         **{key: name for key, name in crossings.items() if name is not None},
     }
@@ -71,7 +72,8 @@ def lines(result: Findings) -> Iterator[tuple[Any, ...]]:
 def as_csv(result: Findings) -> str:
     objective = result.objective if result.has_objective else None
     first = [("format", FORMAT, VERSION), ("status", result.status), ("objective", "", objective)]
-    return csv_text(HEADING, chain(first, lines(result)))
+    caveats = [("caveat", "", sentence) for sentence in result.caveats]
+    return csv_text(HEADING, chain(first, lines(result), caveats))
 
 
 def csv_text(heading: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:

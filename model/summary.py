@@ -59,6 +59,8 @@ def _facts(result: Findings) -> dict[str, object]:
             facts["cause"] = f"the lower bound of {kind} {quoted(name)} exceeds its upper bound"
     if len(result.stages) > 1:
         facts["stages"] = ", ".join(result.stages)
+    if result.caveats:
+        facts["caveats"] = "\n".join(result.caveats)
     return facts | {"iterations": result.iterations, "seconds": f"{result.seconds:.3f}"}
 
 

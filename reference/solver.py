@@ -1,8 +1,6 @@
 """A solve to a given number of digits."""
 
 import dataclasses
-import math
-import time
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
@@ -14,6 +12,7 @@ from deferlp.algorithm.methods import DEFAULT_METHOD, InfeasibleMethod, Method, 
 from deferlp.algorithm.neighbourhoods import Exact, exactly
 from deferlp.algorithm.records import Listener, StepRecord
 from deferlp.algorithm.stopping import Limits
+from deferlp.model.control import Control
 from deferlp.model.errors import InputError, quoted
 from deferlp.model.exact import exact_numbers
 from deferlp.model.lp import Model, find_crossing
@@ -80,7 +79,7 @@ class _Request:
         max_iterations: int | None,
         listener: Listener | None,
     ) -> None:
-        self.started = time.perf_counter()
+        self.control = Control(time_limit)
         check_digits(digits)
         check_size(model)
         self.model, self.digits, self.method, self.listener = model, int(digits), method, listener
@@ -89,7 +88,6 @@ class _Request:
         )
         if not Fraction(1, 10 ** (MOST_DIGITS + GUARD_DIGITS)) <= self.tolerance < 1:
             raise InputError(f"tol: {quoted(tol)} is not between 1e-{MOST_DIGITS + GUARD_DIGITS} and 1")
-        self.deadline = self.started + (math.inf if time_limit is None else time_limit)
         self.max_iterations = MAX_ITERATIONS if max_iterations is None else max_iterations
         # An objective of zero has no leading digit, and is followed a third of the bits past the tolerance.
         wanted = max(int(1 / self.tolerance), 10 ** max(self.digits, FEWEST_DIGITS)).bit_length()
@@ -142,7 +140,7 @@ class _Request:
             reduced_costs=self._vector((evidence.c - evidence.A.T @ y) * self.model.sign),
             residuals=Residuals(*map(self._number, (primal, dual, gap))),
             iterations=iterations,
-            seconds=time.perf_counter() - self.started,
+            seconds=self.control.seconds,
             ray=None if ray is None else self._vector(ray),
             stages=self.stages,
             row_names=self.model.row_names,
@@ -150,7 +148,7 @@ class _Request:
         )
 
     def _limits(self, frame: BaseFrame) -> Limits:
-        return Limits(frame.number(self.tolerance), self.max_iterations, self.deadline)
+        return Limits(frame.number(self.tolerance), self.max_iterations, self.control)
 
     def _hear(self, record: StepRecord) -> object:
         numbers = {

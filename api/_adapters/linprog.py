@@ -3,6 +3,7 @@
 import sys
 import warnings
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from types import NoneType
 from typing import TYPE_CHECKING, Any
@@ -11,16 +12,18 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import OptimizeResult, OptimizeWarning
 
+from deferlp import _pipeline
 from deferlp._adapters.answer import OPTIONS, Answer, answer
-from deferlp._adapters.tiny import is_tiny, pivoted
-from deferlp._arguments import as_float
+from deferlp._arguments import as_float, options_of
 from deferlp.algorithm.methods import DEFAULT_METHOD, Method
 from deferlp.algorithm.records import StepRecord
+from deferlp.fast.again import Continuation
 from deferlp.model.arrays import Entries, as_array, as_entries, as_numbers, as_vector
+from deferlp.model.control import Control
 from deferlp.model.errors import InputError, check_callback
 from deferlp.model.lp import Model
 from deferlp.model.numbers import Numbers
-from deferlp.model.result import Status
+from deferlp.model.result import Result, Status
 
 if TYPE_CHECKING:
     from deferlp.certificate.checker import Distance
@@ -68,7 +71,7 @@ def linprog(
 ) -> Any:
     """Minimise c·x with A_ub·x ≤ b_ub, A_eq·x = b_eq and x within `bounds`, as `scipy.optimize.linprog` does.
 
-    Each of SciPy's names for `method` means deferlp's default method, or for a tiny problem its
+    Each of SciPy's names for `method` means deferlp's default method, or for a small problem its
     simplex method. deferlp's own names work too.
     `options` takes `maxiter`, `time_limit`, `presolve`, `disp`, the tolerances, `threads` and `vertex`.
 
@@ -85,11 +88,32 @@ def linprog(
     verbose, settings = bool(given.pop("disp", False)), _settings(given, method, callback)
     proving = exact or within is not None
     may_pivot = isinstance(method, str) and method.lower() in _MAY_PIVOT and not verbose
-    run = partial(pivoted, model) if may_pivot and is_tiny(model, settings) else None
+    # A caller who limits or watches the iterations, or wants no vertex, means the interior point's.
+    is_plain = settings.keys().isdisjoint(("callback", "max_iterations", "start")) and settings.get(
+        "vertex", True
+    )
+    run = partial(simplex_first, model) if may_pivot and is_plain else None
     found = answer(
         model, {"vertex": not proving} | settings, exact=exact, within=within, verbose=verbose, run=run
     )
     return _Fields(_fields(found, inequalities) | (_exact_fields(found) if proving else {}))
+
+
+def simplex_first(
+    model: Model,
+    *,
+    method: Method | str,
+    vertex: bool,
+    tol: float | None = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    presolve: bool = True,
+) -> Result:
+    """As `solve`, but a small model starts from the slack basis, and its pivots count as iterations."""
+    options = options_of(method, tol, time_limit, None, threads, None, presolve, vertex)
+    control = Control(options.time_limit)
+    result = _pipeline.solve(model, options, Continuation.at_slacks(model), control)
+    return replace(result, iterations=result.iterations or control.pivots)
 
 
 def _settings(

@@ -20,8 +20,8 @@ from deferlp.model.solution import json_number
 from deferlp.model.summary import SHOWN_ENTRIES, labelled, listing
 
 if TYPE_CHECKING:
-    from deferlp.certificate.clock import Progress
     from deferlp.certificate.proof import Proof
+    from deferlp.model.control import Progress
 
 _SHOWN_DIGITS = 15
 _LONGEST_SHOWN = 200

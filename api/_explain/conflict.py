@@ -89,16 +89,16 @@ def find_conflict(model: Model, *, time_limit: float | None = None) -> Conflict:
     returned. If there is none yet, the status says so.
     """
     from deferlp._explain.minimal import Search
-    from deferlp.certificate.clock import Clock
     from deferlp.certificate.proof import Proof
+    from deferlp.model.control import Control
 
     check_model(model)
-    clock = Clock(seconds(time_limit), None)
+    control = Control(seconds(time_limit), None)
     try:
-        part = Search(model, clock).smallest()
+        part = Search(model, control).smallest()
     except (TimeoutError, KeyboardInterrupt) as stoppage:
         status = Status.TIME_LIMIT if isinstance(stoppage, TimeoutError) else Status.INTERRUPTED
-        return Conflict(model=None, proof=Proof(status=status), bounds=(), seconds=clock.seconds)
+        return Conflict(model=None, proof=Proof(status=status), bounds=(), seconds=control.seconds)
     if part is None:
         raise FeasibleError("the model is feasible, so it has no conflict")
     names, width = model.col_names + model.row_names, model.shape[1]
@@ -108,4 +108,4 @@ def find_conflict(model: Model, *, time_limit: float | None = None) -> Conflict:
         )
         for (variable, is_upper), term in part.terms.items()
     )
-    return Conflict(model=part.model, proof=part.proof, bounds=bounds, seconds=clock.seconds)
+    return Conflict(model=part.model, proof=part.proof, bounds=bounds, seconds=control.seconds)

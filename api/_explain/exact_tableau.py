@@ -19,6 +19,7 @@ from deferlp.certificate.proof import Proof
 from deferlp.certificate.rationals import as_fraction
 from deferlp.fast.problem import Floats, Problem
 from deferlp.fast.simplex import Form, Place, Places, Simplex
+from deferlp.model.control import Control, no_limit
 from deferlp.model.errors import InputError
 from deferlp.model.exact import as_rationals, ratios_of
 from deferlp.model.lp import Model
@@ -49,7 +50,7 @@ class ExactTableau:
             checker.check(proof, None)
         except ProofError as error:
             raise InputError(f"the proof does not hold for this model: {error}") from None
-        self._program = program = Program.of(model, ratios, lambda: None)
+        self._program = program = Program.of(model, ratios, no_limit)
         self._basis = basis = _basis_of(model, program, checker, proof)
         self.places, everything = basis.places, np.arange(len(basis.places))
         self._primal_room = (
@@ -170,7 +171,7 @@ def _guess(model: Model, is_inside: Mask, has_price: Mask) -> Mask:
     room = is_inside.astype(np.float64)
     with np.errstate(all="ignore"):
         form = replace(Form.of(Problem.of(model)), cost=0 * room, lower=-room, upper=room)
-        simplex = Simplex(form, lambda _: None)
+        simplex = Simplex(form, Control())
         simplex.start_at_vertex(np.zeros(model.shape[1]), ~has_price)
         simplex.optimise()
         is_basic: Mask = simplex.places() == Place.BASIC

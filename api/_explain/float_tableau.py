@@ -13,6 +13,7 @@ import numpy as np
 from deferlp._explain.tableau import can_move
 from deferlp.fast.problem import Floats, Problem
 from deferlp.fast.simplex import Form, Place, Places, Simplex, crossover
+from deferlp.model.control import Control
 from deferlp.model.errors import InputError
 from deferlp.model.lp import Model
 from deferlp.model.result import Result, Status
@@ -48,7 +49,7 @@ class FloatTableau:
         random = np.random.default_rng(0)
         self._signs = random.uniform(1, 2, len(form.cost)) * random.choice([-1, 1], len(form.cost))
         wanted = _places(model, problem, result)
-        self._simplex = simplex = Simplex(form, lambda _: None)
+        self._simplex = simplex = Simplex(form, Control())
         simplex.settle(wanted)
         self.places = simplex.places()
         self._is_basic = is_basic = self.places == Place.BASIC

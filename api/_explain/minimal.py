@@ -15,13 +15,13 @@ from gmpy2 import mpq
 from deferlp._explain.guesses import lightest, within_one_row
 from deferlp._explain.parts import End, part_with
 from deferlp.certificate.checker import Checker
-from deferlp.certificate.clock import Clock
 from deferlp.certificate.conflict import conflicting_conditions
 from deferlp.certificate.lifting import System, random_prime
 from deferlp.certificate.program import Program
 from deferlp.certificate.proof import Proof
 from deferlp.certificate.rationals import as_fraction
 from deferlp.certificate.search import certify
+from deferlp.model.control import Control
 from deferlp.model.exact import as_rationals, ratios_of
 from deferlp.model.lp import Model
 from deferlp.model.result import Status
@@ -45,8 +45,8 @@ class Part:
 class Search:
     """Raises `TimeoutError` or `KeyboardInterrupt` if it is stopped before it has any minimal part."""
 
-    def __init__(self, model: Model, clock: Clock) -> None:
-        self._model, self._clock = model.replace(c=np.zeros(model.shape[1]), offset=0), clock
+    def __init__(self, model: Model, control: Control) -> None:
+        self._model, self._control = model.replace(c=np.zeros(model.shape[1]), offset=0), control
         names = [("column", name) for name in model.col_names] + [("row", name) for name in model.row_names]
         self._variables = {name: variable for variable, name in enumerate(names)}
 
@@ -57,8 +57,8 @@ class Search:
             if model is self._model:
                 return None
         best = self.minimal(first)
-        patience = max(_SHRINKING_SECONDS, _SHRINKING_SHARE * self._clock.seconds)
-        self._clock = Clock(min(patience, self._clock.seconds_left), None)
+        patience = max(_SHRINKING_SECONDS, _SHRINKING_SHARE * self._control.seconds)
+        self._control = Control(min(patience, self._control.seconds_left), None)
         with suppress(TimeoutError, KeyboardInterrupt, MemoryError):
             while len(best.terms) > _SMALL_ENOUGH and (other := next(models, None)):
                 if part := self._conflict_in(other):
@@ -74,8 +74,8 @@ class Search:
             yield part_with(self._model, ends)
 
     def _seconds_left(self) -> float:
-        self._clock.tick()
-        return max(self._clock.seconds_left, 0)
+        self._control.tick()
+        return max(self._control.seconds_left, 0)
 
     def minimal(self, part: Part) -> Part:
         """Until the rank shows that no bound can go, drop each in turn, and prove what is left either way."""
@@ -90,7 +90,7 @@ class Search:
 
     def part_of(self, model: Model, proof: Proof) -> Part:
         """From a valid proof that the model, which may be a part itself, is infeasible."""
-        tick = self._clock.tick
+        tick = self._control.tick
         checker = Checker(model, as_rationals(ratios_of(model, tick), mpq, tick), tick)
         conditions, scale = conflicting_conditions(checker, proof)
         terms = {
@@ -116,7 +116,7 @@ class Search:
         That is so if the rows, within the free columns, lack just one of full rank. The ray shows that they
         lack one, and a rank modulo a prime is never too high.
         """
-        model, tick = part.model, self._clock.tick
+        model, tick = part.model, self._control.tick
         if not part.proof.ray:
             return False
         program = Program.of(model, ratios_of(model, tick), tick)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from deferlp import _stages
+from deferlp import _pipeline
 from deferlp._arguments import options_of
 from deferlp._workspace.contents import Contents
 from deferlp._workspace.inputs import Which, bounds_of, entries_of, finite_numbers, spread
@@ -110,7 +110,7 @@ class Workspace:
     ) -> Result:
         """As `deferlp.solve` with `vertex=True`, going on from the last solve."""
         options = options_of(method, tol, time_limit, max_iterations, threads, callback, presolve, True)
-        return _stages.solve_again(self.model, options, self._continuation)
+        return _pipeline.solve(self.model, options, self._continuation)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.model,), {"_continuation": self._continuation.without_factors()}

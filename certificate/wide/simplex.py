@@ -4,8 +4,6 @@ The solves and updates are wide. The choices are made in float64, which holds ea
 however small it is. Steepest edges are estimated from a few random vectors that go through every pivot.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -14,6 +12,7 @@ from deferlp.certificate.wide._arithmetic import from_floats, minus_products, to
 from deferlp.certificate.wide.tableau import NOISE, ONE, Tableau, Wide, indices, quotient
 from deferlp.fast.problem import Floats, Indices
 from deferlp.fast.simplex import Ending, Form, Place, Places
+from deferlp.model.control import Control
 from deferlp.model.result import Status
 
 _PROBES = 6
@@ -24,13 +23,13 @@ _TIE = 1e-13
 _ROUNDS, _PIVOTS_PER_VARIABLE = 4, 10
 """More means that the precision is too little, or that the method cycles."""
 _MOST_UPDATES = 100
+_PASSES = 2
+"""A pivot reads the matrix and the factors about so many times."""
 
 
 class WideSimplex:
-    """`watch` is called with the number of new pivots, and may raise to stop the work."""
-
-    def __init__(self, program: Program, form: Form, places: Places, watch: Callable[[int], None]) -> None:
-        self._program, self._tableau, self._watch = program, Tableau(program, form), watch
+    def __init__(self, program: Program, form: Form, places: Places, control: Control) -> None:
+        self._program, self._tableau, self._control = program, Tableau(program, form), control
         self.places = places.copy()
         self._random = np.random.default_rng(0)
         self._pivots_left = _PIVOTS_PER_VARIABLE * len(places)
@@ -60,7 +59,7 @@ class WideSimplex:
             step = self._dual_step if is_dual else self._primal_step
             if not step(variable, violations[variable], probes):
                 return Ending(Status.INFEASIBLE if is_dual else Status.UNBOUNDED, variable)
-            self._watch(1)
+            self._control.count_pivots(1, _PASSES * tableau.pass_work)
             if updates >= _MOST_UPDATES or tableau.inverse.entries > 2 * fresh + 10 * len(tableau.basic):
                 self._refresh(self._reduced)
                 updates, fresh = 0, tableau.inverse.entries

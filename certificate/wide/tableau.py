@@ -7,7 +7,6 @@ from flint import fmpz
 from numpy.typing import NDArray
 
 from deferlp.certificate._modular import Factors
-from deferlp.certificate.clock import while_ticking
 from deferlp.certificate.integers import Integers, batches, integers
 from deferlp.certificate.lifting import random_prime
 from deferlp.certificate.program import Program
@@ -21,6 +20,7 @@ from deferlp.certificate.wide._arithmetic import (
 )
 from deferlp.fast.problem import Floats, Indices
 from deferlp.fast.simplex import Form
+from deferlp.model.control import while_ticking
 
 Wide: TypeAlias = NDArray[np.int32]
 """A vector, with one row for each number."""
@@ -37,6 +37,10 @@ def products(left: Wide, right: Wide) -> Wide:
 
 def quotient(top: Wide, bottom: Wide, at: int) -> Wide:
     return products(top[at : at + 1], reciprocals(bottom[at : at + 1]))
+
+
+_WORK_PER_PRODUCT = 25
+"""Of two wide numbers, in the control's unit."""
 
 
 def indices(chosen: NDArray[np.bool_]) -> Indices:
@@ -65,6 +69,11 @@ class Tableau:
         self.basic: Indices = np.zeros(rows, np.int32)
         """The variable at each position."""
 
+    @property
+    def pass_work(self) -> float:
+        """That of a product with the matrix and a solve."""
+        return _WORK_PER_PRODUCT * (len(self._rows) + self.inverse.entries)
+
     def _wide(self, values: Integers, factors: Floats) -> Wide:
         wide = from_floats(factors)
         for batch in batches(np.flatnonzero(values), 0, self._tick):
@@ -82,10 +91,11 @@ class Tableau:
         height, lengths = len(self.basic), np.diff(self._starts)[candidates]
         starts = np.append(0, np.cumsum(lengths)).astype(np.int32)
         at = np.repeat(self._starts[candidates] - starts[:-1], lengths) + np.arange(starts[-1])
-        rows, columns = while_ticking(
-            lambda: Factors(starts, self._rows[at], self._residues[at], height, self._prime).pivots(),
-            self._tick,
+        modular = while_ticking(
+            lambda: Factors(starts, self._rows[at], self._residues[at], height, self._prime), self._tick
         )
+        self._tick(_WORK_PER_PRODUCT * (modular.operations + len(self._rows)))
+        rows, columns = modular.pivots()
         rank = np.full(height, height, np.int32)
         rank[rows] = np.arange(len(rows))
         self.basic = self.inverse.factor(candidates[columns], rank, NOISE, self._tick)

@@ -5,9 +5,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from deferlp.fast.problem import FAR_BOUND
 from deferlp.fast.simplex import Place, Start, places_of
 from deferlp.model.lp import Model
 from deferlp.model.result import Result, Status
+
+FEW_ROWS, LITTLE_WORK = 600, 2e7
+"""Up to so many rows, and rows times nonzeros, pivots from the slacks beat interior steps and a crossover."""
 
 
 class Earlier(NamedTuple):
@@ -26,11 +30,20 @@ class Earlier(NamedTuple):
         return cls(start, result.row_names, result.col_names)
 
     @classmethod
-    def at_slacks(cls, model: Model) -> "Earlier":
-        """Every row is basic, and each column is as near to zero as its bounds allow."""
-        x = np.minimum(np.maximum(0, model.col_lower), model.col_upper)
-        places = np.array([Place.BASIC, Place.ZERO], np.int8).repeat(model.shape)[::-1]
-        return cls(Start(x, np.zeros_like(model.row_lower), places), model.row_names, model.col_names)
+    def at_slacks(cls, model: Model) -> "Earlier | None":
+        """The slack basis, or None if the interior point tends to be quicker than pivots from there.
+
+        A column rests on the bound that its cost favours, unless that is far or missing.
+        """
+        rows, lower, upper = model.shape[0], model.col_lower, model.col_upper
+        if rows > FEW_ROWS or rows * model.A.nnz > LITTLE_WORK:
+            return None
+        has_lower, has_upper = np.abs(lower) < FAR_BOUND, np.abs(upper) < FAR_BOUND
+        at_upper = has_upper & ((model.sign * model.c < 0) | ~has_lower)
+        x = np.minimum(np.maximum(np.where(at_upper, upper, np.where(has_lower, lower, 0)), lower), upper)
+        places = np.full(len(x) + rows, Place.BASIC, np.int8)
+        places[: len(x)] = np.where(x == lower, Place.LOWER, np.where(x == upper, Place.UPPER, Place.ZERO))
+        return cls(Start(x, np.zeros(rows), places), model.row_names, model.col_names)
 
     def for_model(self, model: Model) -> Start:
         """For the model as a minimisation. A new row is basic, and a new column is not."""

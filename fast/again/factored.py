@@ -8,11 +8,9 @@ from deferlp.fast.prepare import own_units
 from deferlp.fast.problem import Problem
 from deferlp.fast.simplex import Ending, Form, Start, WarmSimplex, level, statuses_of
 from deferlp.fast.verdict import Judge, Point
-from deferlp.fast.watch import Watch
+from deferlp.model.control import Control, Stage
 from deferlp.model.lp import Model
 from deferlp.model.result import Status
-
-STAGE = "warm simplex"
 
 DRIFT = 2
 """Units are chosen anew once the mean binary exponent of the costs, or of the bounds, has moved further."""
@@ -71,46 +69,36 @@ class Factored:
             problem.offset / objective,
         )
 
-    def solve(self, survey: Survey, options: Options, deadline: float) -> Outcome | None:
-        """None unless the errors allow a verdict. After an exception, only `start` and `point` are of use."""
-        problem, clock, is_new = self.units.problem, Watch(deadline), self._simplex is None
-        clock()
-        simplex = self._simplex = self._simplex or WarmSimplex(self._form, _unwatched)
-        work_before, other_pivots = simplex.work, 0
+    def solve(self, survey: Survey, options: Options, control: Control) -> Outcome | None:
+        """None if the interior point is the better way on.
 
-        def watch(pivots: int) -> None:
-            """Pivots before any work are those that turn a ray into a basis, in a simplex of their own."""
-            nonlocal other_pivots
-            clock()
-            other_pivots += 0 if simplex.work else pivots
-            work = simplex.work - work_before + other_pivots * len(problem.row_lower)
-            survey.check_work(work, problem, options, deadline)
-
-        simplex.watch = watch
+        After that or an exception, only `start` and `point` are of use.
+        """
+        problem, is_new = self.units.problem, self._simplex is None
+        control.begin(Stage.WARM_SIMPLEX)
+        simplex = self._simplex = self._simplex or WarmSimplex(self._form, control)
+        simplex.control, outcome = control, None
         try:
             if is_new:
                 survey.follow(problem)
-                simplex.begin(self._problem, self.start)
-            else:
-                simplex.restate(self._form)
-            judge = Judge(problem, options.tolerance)
-            outcome = self._judged(judge, simplex, simplex.resume())
-            if outcome is None or outcome.in_doubt:
-                outcome = self._judged(judge, simplex, simplex.optimise())
+            with survey.simplex_first(problem, options, control):
+                if is_new:
+                    simplex.begin(self._problem, self.start)
+                else:
+                    simplex.restate(self._form)
+                judge = Judge(problem, options.tolerance)
+                found = self._judged(judge, simplex, simplex.resume())
+                if found is None or found.accuracy:
+                    found = self._judged(judge, simplex, simplex.optimise())
+                outcome = found
         except TimeoutError:
             if simplex.pivots:
                 self._note(simplex)
             raise
-        finally:
-            simplex.watch = _unwatched
-        if outcome is None or outcome.in_doubt:
+        if outcome is None or outcome.accuracy:
             return outcome
-        is_ill = survey.is_ill_conditioned(simplex.strain(), problem, options, deadline)
-        return outcome._replace(is_ill_conditioned=True) if is_ill else outcome
-
-    @property
-    def pivots(self) -> int:
-        return 0 if self._simplex is None else self._simplex.pivots
+        caveat = survey.conditioning(simplex.strain(), problem, options, control)
+        return outcome._replace(conditioning=caveat) if caveat else outcome
 
     def point(self, options: Options) -> Point:
         return self._measured(Judge(self.units.problem, options.tolerance))
@@ -132,7 +120,7 @@ class Factored:
                 statuses_of(self.start.places[len(point.x) :]),
                 statuses_of(self.start.places[: len(point.x)]),
             )
-            return Outcome(status, point, 0, None, rows, columns, not point.doubt <= 1, stages=(STAGE,))
+            return Outcome(status, point, 0, None, rows, columns, point.caveat)
         if status is Status.INFEASIBLE:
             ray = judge.infeasibility(simplex.farkas_ray(ending.variable) / self.units.row_duals)
         elif status is Status.UNBOUNDED:
@@ -145,8 +133,4 @@ class Factored:
             return None
         if not (ray.error <= judge.tolerance and ray.doubt <= 1):
             return None
-        return Outcome(status, point, ray=ray.values, stages=(STAGE,))
-
-
-def _unwatched(_pivots: int) -> None:
-    """Stands in between solves, so that no cycle of references keeps the factors alive."""
+        return Outcome(status, point, ray=ray.values)

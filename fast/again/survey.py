@@ -10,10 +10,11 @@ from deferlp.fast.blas import single_threaded_blas
 from deferlp.fast.interior import Embedding, Options, embed
 from deferlp.fast.problem import Problem
 from deferlp.fast.simplex import Strain
+from deferlp.fast.verdict import Caveat
+from deferlp.model.control import Control, WorkLimit
 
-LEAST_WORK, WORK_PER_ENTRY = 2e6, 800
-"""Of a fresh solve whose factor costs nothing, in the simplex method's unit: for any model, and for each
-row, column and nonzero."""
+LEAST_WORK, WORK_PER_ENTRY = 4e6, 1600
+"""Of a fresh solve whose factor costs nothing: for any model, and for each row, column and nonzero."""
 
 SOLVES_PER_ITERATION = 6
 """What an iteration costs besides its factorisation."""
@@ -30,10 +31,6 @@ SAME_SIZE = 0.1
 UNSTRAINED = Strain(LARGE_INVERSE, 0, 0, False)
 
 
-class TooSlow(Exception):
-    """The simplex method has used up what a fresh solve would cost."""
-
-
 class Survey:
     def __init__(self) -> None:
         self._harmless = UNSTRAINED
@@ -45,26 +42,34 @@ class Survey:
         if abs(_entries(problem) - self._entries) > SAME_SIZE * self._entries:
             self._harmless, self._factor_share = UNSTRAINED, None
 
-    def check_work(self, work: float, problem: Problem, options: Options, deadline: float) -> None:
-        """Stopping at the cost of a fresh solve wastes no more than half the time, whatever the start."""
-        if work > (least := LEAST_WORK + WORK_PER_ENTRY * _entries(problem)):
-            if self._factor_share is None:
-                self._look(problem, options, deadline)
-            if work > least * (1 + (self._factor_share or 0)):
-                raise TooSlow
+    def simplex_first(self, problem: Problem, options: Options, control: Control) -> WorkLimit:
+        """A block that is abandoned once it has taken the work of the interior point and its crossover.
 
-    def is_ill_conditioned(self, strain: Strain, problem: Problem, options: Options, deadline: float) -> bool:
+        That wastes no more than half the time, whatever the start.
+        """
+        least = LEAST_WORK + WORK_PER_ENTRY * _entries(problem)
+
+        def of_the_factors() -> float:
+            if self._factor_share is None:
+                self._look(problem, options, control)
+            return least * (self._factor_share or 0)
+
+        return control.limit(least, of_the_factors)
+
+    def conditioning(
+        self, strain: Strain, problem: Problem, options: Options, control: Control
+    ) -> Caveat | None:
         harmless = self._harmless
         if all(map(operator.le, strain, harmless)):
-            return False
-        if self._look(problem, options, deadline).is_ill_conditioned:
-            return True
+            return None
+        if caveat := self._look(problem, options, control).conditioning:
+            return caveat
         self._harmless = Strain._make(map(max, strain._replace(inverse=GROWTH * strain.inverse), harmless))
-        return False
+        return None
 
-    def _look(self, problem: Problem, options: Options, deadline: float) -> Embedding:
+    def _look(self, problem: Problem, options: Options, control: Control) -> Embedding:
         with single_threaded_blas():
-            frame = embed(problem, options, deadline=deadline)
+            frame = embed(problem, options, tick=control.tick)
         self._factor_share = frame.solves_per_factorisation / SOLVES_PER_ITERATION
         self._entries = _entries(problem)
         return frame

@@ -27,8 +27,8 @@ from deferlp.fast.newton import NewtonSystem, choose_elimination
 from deferlp.fast.prepare import Presolved, prepared_from
 from deferlp.fast.problem import FAR_BOUND, Floats, Problem
 from deferlp.fast.team import Team
-from deferlp.fast.verdict import Evidence, Judge, Point
-from deferlp.fast.watch import Watch
+from deferlp.fast.verdict import Caveat, Evidence, Judge, Point
+from deferlp.model.control import Stage, Tick, no_limit
 from deferlp.model.result import BasisStatus, Status
 
 
@@ -75,13 +75,17 @@ class Outcome(NamedTuple):
     ray: Floats | None = None
     row_basis: tuple[BasisStatus, ...] | None = None
     col_basis: tuple[BasisStatus, ...] | None = None
-    in_doubt: bool = False
-    """The errors allow the verdict, but they could hide a wrong one."""
-    is_ill_conditioned: bool = False
-    """So much so that no errors in float64 could show a verdict to be right."""
-    stages: tuple[str, ...] = ()
+    accuracy: Caveat | None = None
+    """A warning about this point or ray, which a more accurate one can close."""
+    conditioning: Caveat | None = None
+    """A warning about the matrix."""
     presolved: Presolved | None = None
     """The reduced problem that the point came from, if that was presolved from the judge's own."""
+
+    @property
+    def caveats(self) -> list[Caveat]:
+        found = [caveat for caveat in (self.conditioning, self.accuracy) if caveat]
+        return found if found and self.status.is_verdict else []
 
 
 def without_far_bounds(problem: Problem) -> Problem:
@@ -101,20 +105,20 @@ def embed(
     problem: Problem,
     options: Options,
     unit: float = 1,
-    deadline: float = math.inf,
+    tick: Tick = no_limit,
     setup: Setup = SETUPS[0],
     team: Team | None = None,
 ) -> Embedding:
     """The problem's embedding at its starting point. Objectives are reported times `unit`."""
-    watch, team = Watch(deadline), team or Team()
+    team = team or Team()
     prepared = prepared_from(
         problem if setup.far_bounds else without_far_bounds(problem),
-        watch,
+        tick,
         reduce=options.presolve and setup.presolve,
         scaling_passes=setup.scaling_passes,
     )
     form = prepared.form
-    system = NewtonSystem(form.matrix, choose_elimination(form.matrix, watch, team.size), team, watch)
+    system = NewtonSystem(form.matrix, choose_elimination(form.matrix, tick, team.size), team, tick)
     kind = Potential if isinstance(options.method, PotentialMethod) else Embedding
     return kind(form, system, Evidence(Judge(problem, options.tolerance), prepared, unit))
 
@@ -131,8 +135,7 @@ def conclusive(judge: Judge, options: Options, unit: float, limits: Limits, done
     best = outcome if outcome.status.is_verdict else min(tried, key=lambda each: each.point.error)
     return outcome._replace(
         point=best.point,
-        is_ill_conditioned=any(each.is_ill_conditioned for each in tried),
-        stages=tuple(stage for each in tried for stage in each.stages),
+        conditioning=next((each.conditioning for each in tried if each.conditioning), None),
     )
 
 
@@ -147,17 +150,19 @@ class Attempt(NamedTuple):
 
     def outcomes(self, unit: float, done: int) -> Iterator[Outcome]:
         """Of the run outside the embedding, if there is one, and unless that is enough, of the run inside."""
-        judge, method = self.judge, self.options.method
+        judge, method, control = self.judge, self.options.method, self.limits.control
         frame: Embedding | Infeasible | None
         try:
+            control.announce(Stage.INTERIOR_POINT)
             frame = self.embed(judge.problem, unit)
             if self.setup is SETUPS[0] and begins_outside(method, *frame.shape):
                 form, system, prepared = frame.form, frame.system, frame.evidence.prepared
+                control.note(OUTSIDE)
                 try:
                     frame = Infeasible(frame)
-                    outcome = self.run(frame, METHODS["infeasible"], OUTSIDE, done)
+                    outcome = self.run(frame, METHODS["infeasible"], done)
                 except Breakdown:
-                    outcome = Outcome(Status.NUMERICAL_TROUBLE, judge.origin(), done, stages=(OUTSIDE,))
+                    outcome = Outcome(Status.NUMERICAL_TROUBLE, judge.origin(), done)
                 yield outcome
                 if outcome.status is not Status.NUMERICAL_TROUBLE:
                     return
@@ -165,14 +170,16 @@ class Attempt(NamedTuple):
                 system.begin()
                 frame = Embedding(form, system, Evidence(judge, prepared, unit))
         except STOPPAGES as stoppage:
-            yield Outcome(status_after(stoppage), judge.origin(), done, stages=(self.setup.name,))
+            control.note(self.setup.name)
+            yield Outcome(status_after(stoppage), judge.origin(), done)
         else:
-            yield self.run(frame, in_the_embedding(method), self.setup.name, done)
+            control.note(self.setup.name)
+            yield self.run(frame, in_the_embedding(method), done)
 
     def embed(self, problem: Problem, unit: float) -> Embedding:
-        return embed(problem, self.options, unit, self.limits.deadline, self.setup, self.team)
+        return embed(problem, self.options, unit, self.limits.control.tick, self.setup, self.team)
 
-    def run(self, first: Embedding | Infeasible, method: Method, stage: str, done: int) -> Outcome:
+    def run(self, first: Embedding | Infeasible, method: Method, done: int) -> Outcome:
         judge, options = self.judge, self.options
         wrap = options.wrap or (lambda frame: frame)
         first = wrap(first)
@@ -184,21 +191,21 @@ class Attempt(NamedTuple):
             first, without_objective, method, self.limits, options.listener, done
         )
         point, ray = frame.evidence.best_point(), None
-        doubt = point.doubt
+        accuracy = point.caveat
         if frame is not first:
             point = judge.point(point.x, point.row_duals)
         if status is Status.INFEASIBLE:
-            ray, _, doubt = frame.evidence.infeasibility(frame.evidence.best.y)
+            farkas = frame.evidence.infeasibility(frame.evidence.best.y)
+            ray, accuracy = farkas.values, farkas.caveat
         if improving:
-            ray, _, ray_doubt = improving.evidence.unboundedness(improving.evidence.best.x)
-            doubt = max(doubt, ray_doubt)
+            direction = improving.evidence.unboundedness(improving.evidence.best.x)
+            ray, accuracy = direction.values, direction.caveat or accuracy
         return Outcome(
             status,
             point,
             done,
             ray,
-            in_doubt=not doubt <= 1,
-            is_ill_conditioned=first.is_ill_conditioned,
-            stages=(stage,),
+            accuracy=accuracy,
+            conditioning=first.conditioning,
             presolved=first.evidence.prepared.presolved if options.presolve and self.setup.presolve else None,
         )

@@ -14,9 +14,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from deferlp.fast.newton import PROJECTION_DELTA, NewtonSystem
-from deferlp.fast.prepare import StandardForm
+from deferlp.fast.prepare import Prepared, StandardForm
 from deferlp.fast.problem import FAR_BOUND, Floats
-from deferlp.fast.verdict import LEAST_GAIN
+from deferlp.fast.verdict import LEAST_GAIN, Cause, Caveat
 
 _Map: TypeAlias = Callable[[Floats], Floats]
 
@@ -37,7 +37,8 @@ FADING = 0.05
 
 
 class Dependence(NamedTuple):
-    is_near: bool = False
+    near: Floats | None = None
+    """A vector that the matrix takes nearly to zero."""
     exact: Floats | None = None
     """An arbitrary vector that the matrix takes to zero."""
 
@@ -47,6 +48,14 @@ class Dependence(NamedTuple):
         return vector is not None and bool(
             abs(vector @ sides) > LEAST_GAIN * (np.abs(vector) @ np.abs(sides))
         )
+
+
+def caveat_of(prepared: Prepared, rows: Dependence, columns: Dependence) -> Caveat | None:
+    if columns.near is not None:
+        return Caveat.about(Cause.DEPENDENT_COLUMNS, prepared.restore_direction(columns.near))
+    if rows.near is not None:
+        return Caveat.about(Cause.DEPENDENT_ROWS, prepared.restore_multipliers(rows.near))
+    return Caveat(Cause.NEARLY_PARALLEL) if prepared.presolved.saw_near_twins else None
 
 
 def of_rows(form: StandardForm, system: NewtonSystem, projected: Floats) -> Dependence:
@@ -96,7 +105,9 @@ def remainder(vector: Floats, image: _Map, preimage: _Map, height: int) -> Depen
         if error <= EXACT * max(product[:, 1].max(initial=0), np.abs(vector).max()):
             return Dependence(exact=vector)
         if not error < FADING * before:
-            return Dependence(is_near=height <= MANY_ROWS or not is_rounded_law(vector, error))
+            return Dependence(
+                near=vector if height <= MANY_ROWS or not is_rounded_law(vector, error) else None
+            )
     return Dependence()
 
 

@@ -67,9 +67,7 @@ class Embedding(FloatFrame):
         x, y, z, projected = least_squares(form, system, dependence.arbitrary(height), *self.of_newton[:2])
         self.store.vectors[POINT] = central_start(form, x, y, z)
         rows, columns = dependence.of_rows(form, system, projected), dependence.of_loose_columns(form, system)
-        self.is_ill_conditioned = (
-            rows.is_near or columns.is_near or evidence.prepared.presolved.saw_near_twins
-        )
+        self.conditioning = dependence.caveat_of(evidence.prepared, rows, columns)
         if rows.contradicts(form.rhs) or columns.contradicts(form.cost):
             self.follow_flat_ray()
         self.update()

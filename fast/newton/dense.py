@@ -61,10 +61,10 @@ class Gram:
             self.twin, distinct = twins(matrix, block.columns)
             self.entries = whole[:, distinct][self.rows].toarray(order="C")
 
-    def multiply(self, theta: Floats, team: Team, watch: Callable[[], object]) -> Floats:
+    def multiply(self, theta: Floats, team: Team, tick: Callable[[], object]) -> Floats:
         if len(self.rows):
             shared = np.bincount(self.twin, theta[self.columns]).astype(np.float64, copy=False)
-            multiply_gram(team, self.entries, shared, self.product, watch)
+            multiply_gram(team, self.entries, shared, self.product, tick)
         return self.product
 
 

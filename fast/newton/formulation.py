@@ -15,7 +15,7 @@ from deferlp.fast.newton._reduction import reduced_pattern
 from deferlp.fast.newton.dense import DenseBlock, find_dense_block
 from deferlp.fast.newton.factor import Analysis, analyse, costs
 from deferlp.fast.problem import Indices
-from deferlp.fast.watch import Watch
+from deferlp.model.control import Tick
 
 DENSE_LENGTHS = (24, 96, 384)
 """A column longer than one of these may be worth keeping."""
@@ -45,21 +45,28 @@ class Elimination(NamedTuple):
         return (self.assembly_cost + self.analysis.iteration_cost) * handicap(self.kept)
 
     def solves_per_factorisation(self, matrix: Columns) -> float:
+        return (self.assembly_cost + self.analysis.factorise_cost) / self.solve_work(matrix)
+
+    def solve_work(self, matrix: Columns) -> float:
         passes = SOLVE_PER_ENTRY * len(matrix.data) + SOLVE_PER_COLUMN * (matrix.width + 1)
-        return (self.assembly_cost + self.analysis.factorise_cost) / (self.analysis.solve_cost + passes)
+        return self.analysis.solve_cost + passes
+
+    def iteration_work(self, matrix: Columns) -> float:
+        solves = costs.SOLVES_PER_FACTORISATION * self.solve_work(matrix)
+        return self.assembly_cost + self.analysis.factorise_cost + solves
 
 
 def handicap(kept: Indices) -> float:
     return KEEPING_MUST_SAVE if len(kept) else 1
 
 
-def choose_elimination(matrix: Columns, watch: Watch, threads: int = 1) -> Elimination:
-    contest = Contest(matrix, watch)
+def choose_elimination(matrix: Columns, tick: Tick, threads: int = 1) -> Elimination:
+    contest = Contest(matrix, tick)
     for longest in candidate_lengths(matrix, contest.lengths):
         if not contest.is_over:
             contest.enter(longest, contest.loses_to_any)
     assert contest.best is not None
-    return contest.best._replace(analysis=contest.best.analysis.improved(watch, threads))
+    return contest.best._replace(analysis=contest.best.analysis.improved(tick, threads))
 
 
 class Contest:
@@ -69,8 +76,8 @@ class Contest:
     must save, the later ones are not tried.
     """
 
-    def __init__(self, matrix: Columns, watch: Watch) -> None:
-        self.matrix, self.watch, self.lengths = matrix, watch, np.diff(matrix.indptr)
+    def __init__(self, matrix: Columns, tick: Tick) -> None:
+        self.matrix, self.tick, self.lengths = matrix, tick, np.diff(matrix.indptr)
         self.best: Elimination | None = None
         self.is_over = False
         # If no column is longer than the mean row, an ordering would take the columns first anyway.
@@ -78,7 +85,7 @@ class Contest:
         self.augmented_from = float(AUGMENTED_FROM * len(matrix.data)) if has_long_column else math.inf
 
     def enter(self, longest: int, loses: Callable[[float], bool]) -> None:
-        self.best = eliminate(self.matrix, self.lengths, longest, self.watch, loses) or self.best
+        self.best = eliminate(self.matrix, self.lengths, longest, self.tick, loses) or self.best
 
     def loses(self, cost: float) -> bool:
         return self.best is not None and cost >= self.best.cost
@@ -107,7 +114,7 @@ def candidate_lengths(matrix: Columns, lengths: Indices) -> Iterator[int]:
 
 
 def eliminate(
-    matrix: Columns, lengths: Indices, longest: int, watch: Watch, loses: Callable[[float], bool]
+    matrix: Columns, lengths: Indices, longest: int, tick: Tick, loses: Callable[[float], bool]
 ) -> Elimination | None:
     """With the columns up to this length eliminated; or None once a lower bound on that cost `loses`."""
     kept = np.flatnonzero(lengths > longest).astype(np.int32)
@@ -121,7 +128,7 @@ def eliminate(
     assembly += len(dense.rows) ** 2 * (costs.FACTORISE.operation * len(dense.columns) + ASSEMBLY_PER_PRODUCT)
 
     def cannot_win(entries: float, operations: float = 0) -> bool:
-        watch()
+        tick()
         return loses(handicap(kept) * (assembly + costs.least_for(entries, operations)))
 
     if cannot_win(0):

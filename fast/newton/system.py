@@ -21,7 +21,7 @@ from deferlp.fast.newton.formulation import Elimination
 from deferlp.fast.newton.regularisation import Regularisation
 from deferlp.fast.problem import Floats
 from deferlp.fast.team import Team
-from deferlp.fast.watch import Watch
+from deferlp.model.control import Tick
 
 DIAGONAL_SHIFT = 1e-15
 """The diagonal grows by this share of itself, and a pivot no larger than that is rounding noise."""
@@ -41,16 +41,17 @@ TINY = sys.float_info.min
 
 
 class NewtonSystem:
-    def __init__(self, matrix: Columns, elimination: Elimination, team: Team, watch: Watch) -> None:
+    def __init__(self, matrix: Columns, elimination: Elimination, team: Team, tick: Tick) -> None:
         kept, block, pattern, analysis, _ = elimination
         require_memory(analysis.nonzeros, analysis.memory)
-        self.analysis, self.team, self.watch = analysis, team, watch
+        self.analysis, self.team, self.tick = analysis, team, tick
         self.height, self.width, self.size = matrix.height, matrix.width, len(analysis.order)
         self.solves_per_factorisation = elimination.solves_per_factorisation(matrix)
+        self.iteration_work = elimination.iteration_work(matrix)
         team.hire(matrix.pieces // 2)
         self.gram = Gram(matrix, block)
         self.reduction = reduction = Reduction(matrix, kept, *block, analysis.order, pattern, team)
-        watch()
+        tick()
         signs = np.where(analysis.order < matrix.height, 1.0, -1.0)
         self.factor = Factor(analysis, reduction.indptr, reduction.take_indices(), signs, team)
         wide = np.empty((self.factor.room, 4))
@@ -74,10 +75,11 @@ class NewtonSystem:
         self, diagonal: Floats, softness: Floats, of_bounded: float, of_free: float, of_rows: float
     ) -> None:
         self.diagonal, reduction = diagonal, self.reduction
+        self.tick(self.iteration_work)
         reduction.invert(diagonal, softness, of_bounded, of_free)
-        gram = self.gram.multiply(reduction.theta, self.team, self.watch)
+        gram = self.gram.multiply(reduction.theta, self.team, self.tick)
         reduction.assemble(softness[self.width :], of_rows, gram, DIAGONAL_SHIFT)
-        self.factor.factorise(reduction.values, DIAGONAL_SHIFT, PIVOT_REPLACEMENT, self.watch)
+        self.factor.factorise(reduction.values, DIAGONAL_SHIFT, PIVOT_REPLACEMENT, self.tick)
 
     def project(self, of_columns: Floats, of_rows: Floats) -> Floats:
         """One solve with the regularised system, for one right-hand side."""
@@ -118,7 +120,7 @@ class NewtonSystem:
             return [-dot / square for dot, square in zip(dots, squares, strict=True)]
 
         while True:
-            self.watch()
+            self.tick()
             step, image = (spare.pop() if spare else np.empty_like(left) for _ in range(2))
             plain = max(self.solve_regularised(left, step, weights, image))
             if plain <= 1:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from deferlp.fast.prepare.presolve import ALL_RULES, Presolved, Rule, presolve
 from deferlp.fast.prepare.standard import StandardForm, standard_form
 from deferlp.fast.problem import Floats, Problem
-from deferlp.fast.watch import Watch
+from deferlp.model.control import Tick
 
 
 class Prepared(NamedTuple):
@@ -22,6 +22,6 @@ class Prepared(NamedTuple):
         return self.presolved.restore_direction(self.form.restore_columns(x, 0.0))
 
 
-def prepared_from(problem: Problem, watch: Watch, *, reduce: bool, scaling_passes: int) -> Prepared:
-    presolved = presolve(problem, ALL_RULES if reduce else Rule(0), watch)
+def prepared_from(problem: Problem, tick: Tick, *, reduce: bool, scaling_passes: int) -> Prepared:
+    presolved = presolve(problem, ALL_RULES if reduce else Rule(0), tick)
     return Prepared(presolved, standard_form(presolved.problem, scaling_passes))

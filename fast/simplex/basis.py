@@ -1,6 +1,5 @@
 """A basis with its factors, its basic solution, and how far that is from optimal."""
 
-from collections.abc import Callable
 from contextlib import ExitStack
 from typing import NamedTuple
 
@@ -11,9 +10,12 @@ from deferlp.fast.blas import single_threaded_blas
 from deferlp.fast.problem import Floats, Indices
 from deferlp.fast.simplex._pivoting import Pivoting
 from deferlp.fast.simplex.form import Form, Place, Places
+from deferlp.model.control import Control
 
 TOLERANCE = 1e-9
 """By how much a bound or the sign of a reduced cost may be violated, beyond the rounding error."""
+WORK_PER_ENTRY = 2
+"""In the control's unit, for each entry that a pivot reads. It includes a share of the factorisations."""
 _SINGULAR_PIVOT = 1e-11
 _CANDIDATES_PER_ROW = 3
 """More columns than this for each row would add fill to a first basis, and hardly any rank."""
@@ -39,12 +41,11 @@ class Faults(NamedTuple):
 class Basis:
     """A basis of one matrix, under costs and bounds that may be shifted.
 
-    `watch` is called every few hundredths of a second with the number of pivots since, and may raise to stop
-    the work.
+    The control gets the pivots and the work every few hundredths of a second, and may raise to stop it.
     """
 
-    def __init__(self, form: Form, watch: Callable[[int], None]) -> None:
-        self.watch, self._reported = watch, 0
+    def __init__(self, form: Form, control: Control) -> None:
+        self.control, self._reported = control, (0, 0.0)
         self._rows, self._size = form.matrix.shape
         self._columns = self._size - self._rows
         self._kernel = kernel = Pivoting(form.matrix, _CANDIDATES_PER_ROW * self._rows)
@@ -104,8 +105,9 @@ class Basis:
         np.minimum(np.maximum(self.x, self._lower), self._upper, out=self.x)
 
     def _report(self) -> None:
-        self.watch(self.pivots - self._reported)
-        self._reported = self.pivots
+        (pivots, work), kernel = self._reported, self._kernel
+        self._reported = kernel.pivots, kernel.work
+        self.control.count_pivots(kernel.pivots - pivots, WORK_PER_ENTRY * (kernel.work - work))
 
     def _choose(self, candidates: Indices, smallest_pivot: float = _SINGULAR_PIVOT) -> None:
         self._report()

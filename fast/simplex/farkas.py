@@ -4,7 +4,6 @@ Put each variable on the bound that the ray leans on, and add one column t that 
 That point with t = 1, and the ray, are an optimal pair for minimising t. So the crossover applies to them.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -14,22 +13,21 @@ from deferlp.fast.leaning import column_multipliers, leaned_on
 from deferlp.fast.problem import Floats, Problem
 from deferlp.fast.simplex.form import Form, Place, Places
 from deferlp.fast.simplex.simplex import Ending, Simplex
+from deferlp.model.control import Control
 from deferlp.model.result import Status
 
 _NOISE = 1e-9
 """A column's multiplier below this share of its terms is taken for zero."""
 
 
-def conflicting_basis(
-    problem: Problem, ray: Floats, watch: Callable[[int], None]
-) -> tuple[Places, Ending] | None:
+def conflicting_basis(problem: Problem, ray: Floats, control: Control) -> tuple[Places, Ending] | None:
     """A basis and its variable that cannot be mended, or None if the ray leads to no conflict."""
     x = leaned_on(column_multipliers(problem, ray, _NOISE), problem.col_lower, problem.col_upper)
     activity = np.asarray(problem.matrix @ x)
     shortfall = leaned_on(ray, problem.row_lower, problem.row_upper, activity) - activity
     if not 0 < (gain := float(shortfall @ ray)) < np.inf:
         return None
-    simplex = Simplex(Form.of(_with_column(problem, shortfall)), watch)
+    simplex = Simplex(Form.of(_with_column(problem, shortfall)), control)
     simplex.start_at_point(np.append(x, 1), ray / gain)
     is_optimal, t = simplex.optimise().status == Status.OPTIMAL, len(x)
     places = simplex.places()

@@ -1,7 +1,5 @@
 """The vertex of a problem that an interior solution leads to."""
 
-import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +10,7 @@ from deferlp.fast.prepare import Presolved
 from deferlp.fast.problem import Floats, Problem
 from deferlp.fast.simplex.form import Form, Place, Places, statuses_of
 from deferlp.fast.simplex.simplex import Simplex
-from deferlp.fast.watch import NO_LIMIT, Watch
+from deferlp.model.control import Control, Stage
 from deferlp.model.result import BasisStatus, Status
 
 _PRESOLVED_ROWS = 1000
@@ -49,15 +47,14 @@ def crossover(
     problem: Problem,
     x: Floats,
     row_duals: Floats,
-    deadline: float = math.inf,
+    control: Control | None = None,
     *,
     presolve: Presolved | bool = True,
     approximate: bool = False,
 ) -> Vertex:
     """Move from a point, the nearer to optimal the better, to an optimal vertex.
 
-    The deadline is on the clock of `time.perf_counter`. No verdict but `optimal` is given: a problem that
-    seems to have no optimum ends in `numerical_trouble`.
+    No status but `optimal` is proved: a problem that seems to have no optimum ends in `numerical_trouble`.
 
     Most of the work is done on the presolved problem, which suits a point that was restored from there.
     `presolve` is that problem if the caller still has it, and otherwise says whether to make it.
@@ -66,33 +63,28 @@ def crossover(
     dependent but for rounding in the data, a basis puts on one of them the error that the point spreads
     over all. `approximate` vouches for the point, and accepts a vertex as good as it if there is no better.
     """
-    pivots, look_at_clock = 0, Watch(deadline)
-
-    def watch(more: int) -> None:
-        nonlocal pivots
-        pivots += more
-        look_at_clock()
-
+    control = control or Control()
+    pivots_before = control.pivots
     try:
         with np.errstate(all="ignore"):
-            watch(0)
-            simplex = started_simplex(problem, x, row_duals, presolve, watch, look_at_clock)
+            control.begin(Stage.CROSSOVER)
+            simplex = started_simplex(problem, x, row_duals, presolve, control)
             solved = _solved(simplex)
             is_approximate = approximate and not solved
             for last_try in (False, True) if is_approximate else ():
                 form = simplex.form
                 form = form.with_bounds_for(x) if last_try or not simplex.is_feasible() else form
                 form = form.with_costs_for(row_duals) if last_try or not simplex.is_dual_feasible() else form
-                simplex = Simplex(form, watch)
+                simplex = Simplex(form, control)
                 simplex.start_at_point(x, row_duals)
                 if solved := _solved(simplex):
                     break
             values, duals = simplex.solution()
     except STOPPAGES as stoppage:
-        return Vertex(status_after(stoppage), x, row_duals, None, pivots)
+        return Vertex(status_after(stoppage), x, row_duals, None, control.pivots - pivots_before)
     status = Status.OPTIMAL if solved else Status.NUMERICAL_TROUBLE
     values = np.clip(values, problem.col_lower, problem.col_upper) if solved else values
-    return Vertex(status, values, duals, simplex.places(), pivots, is_approximate)
+    return Vertex(status, values, duals, simplex.places(), control.pivots - pivots_before, is_approximate)
 
 
 def _solved(simplex: Simplex) -> bool:
@@ -108,20 +100,16 @@ def started_simplex(
     x: Floats,
     row_duals: Floats,
     presolve: Presolved | bool,
-    watch: Callable[[int], None],
-    clock: Watch = NO_LIMIT,
+    control: Control,
 ) -> Simplex:
-    """At the presolved problem's optimal basis if one can be had, and else at a basis near the point.
-
-    Presolve makes no pivots, and heeds the `clock`.
-    """
+    """At the presolved problem's optimal basis if one can be had, and else at a basis near the point."""
     rows, restored = len(row_duals), None
     if presolve and rows >= _PRESOLVED_ROWS:
         if not isinstance(presolve, Presolved):
-            presolve = Presolved.of(problem, clock)
+            presolve = Presolved.of(problem, control.tick)
         if len(presolve.problem.row_lower) <= _PRESOLVED_SHARE * rows:
-            restored = _restored_vertex(presolve, x, row_duals, watch)
-    simplex = Simplex(Form.of(problem), watch)
+            restored = _restored_vertex(presolve, x, row_duals, control)
+    simplex = Simplex(Form.of(problem), control)
     if restored is None:
         simplex.start_at_point(x, row_duals)
     else:
@@ -130,9 +118,9 @@ def started_simplex(
 
 
 def _restored_vertex(
-    presolved: Presolved, x: Floats, row_duals: Floats, watch: Callable[[int], None]
+    presolved: Presolved, x: Floats, row_duals: Floats, control: Control
 ) -> tuple[Floats, NDArray[np.bool_]] | None:
-    simplex = Simplex(Form.of(presolved.problem), watch)
+    simplex = Simplex(Form.of(presolved.problem), control)
     simplex.start_at_point(*presolved.reduce_point(x, row_duals))
     if simplex.optimise().status != Status.OPTIMAL:
         return None

@@ -1,6 +1,5 @@
 """The simplex method on a problem whose costs and bounds keep changing."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ from deferlp.fast.simplex.basis import TOLERANCE, indices
 from deferlp.fast.simplex.farkas import conflicting_basis
 from deferlp.fast.simplex.form import Form, Place, Places
 from deferlp.fast.simplex.simplex import FINE_TOLERANCE, Ending, Simplex
+from deferlp.model.control import Control
 from deferlp.model.result import Status
 
 _PIVOTS_PER_FACTORISATION = 10
@@ -51,28 +51,23 @@ class _Optimum(NamedTuple):
 
 
 class WarmSimplex(Simplex):
-    """Keeps its factors and its edge weights. `watch` may be replaced between solves.
+    """Keeps its factors and its edge weights. `control` may be replaced between solves.
 
     A study of scenarios takes each change back before it makes the next. So an earlier optimum is kept as
     an anchor, and gone back to for as long as new problems differ less from it than from the last one.
     """
 
-    def __init__(self, form: Form, watch: Callable[[int], None]) -> None:
-        super().__init__(form, watch)
+    def __init__(self, form: Form, control: Control) -> None:
+        super().__init__(form, control)
         self._anchor: _Optimum | None = None
         self._is_optimal = self._is_hasty = False
-
-    @property
-    def work(self) -> float:
-        """That of all pivots so far, in entries of the factors and the matrix."""
-        return self._kernel.work
 
     def begin(self, problem: Problem, start: Start) -> None:
         if start.places is not None:
             self._move_to(start.x)
             self._choose(indices(start.places == Place.BASIC.value))
         elif start.farkas_ray is not None and (
-            found := conflicting_basis(problem, start.farkas_ray, self.watch)
+            found := conflicting_basis(problem, start.farkas_ray, self.control)
         ):
             self.start_at_basis(found[0])
         else:
@@ -106,6 +101,7 @@ class WarmSimplex(Simplex):
         self._forget_refuge()
         self._is_hasty = True
         ending = self._alternate(self._most_pivots)
+        self._report()
         self._is_hasty, self._is_optimal = False, ending.status is Status.OPTIMAL
         return ending if ending.status.is_verdict and not self._is_rough() else self.optimise()
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from deferlp.fast.problem import FAR_BOUND, Floats, Problem
 from deferlp.fast.verdict._errors import point_errors
+from deferlp.fast.verdict.caveats import Cause, Caveat
 from deferlp.model.result import Residuals
 
 ROUNDING = 2.0**-50
@@ -46,6 +47,8 @@ SMALL = 1000
 USUAL_TOLERANCE = 1e-8
 """A finer tolerance asks for smaller residuals. It raises no more doubts about what they hide."""
 
+CAUSES = Cause.CANCELLATION, Cause.POINT_RESIDUAL, Cause.LARGE_TERMS
+
 
 class Point(NamedTuple):
     x: Floats
@@ -55,6 +58,11 @@ class Point(NamedTuple):
     residuals: Residuals
     doubt: float
     """Above 1 if small residuals would not show that the point is optimal."""
+    cause: Cause = Cause.POINT_RESIDUAL
+
+    @property
+    def caveat(self) -> Caveat | None:
+        return None if self.doubt <= 1 else Caveat(self.cause)
 
     @property
     def error(self) -> float:
@@ -68,6 +76,10 @@ class Ray(NamedTuple):
     """The worst violation of a sign, relative to its own terms, or to the gain if that is less."""
     doubt: float = math.inf
     """Above 1 if the violations are more than rounding."""
+
+    @property
+    def caveat(self) -> Caveat | None:
+        return None if self.doubt <= 1 else Caveat(Cause.RAY_RESIDUAL)
 
 
 class Judge:
@@ -104,12 +116,13 @@ class Judge:
         residuals = Residuals(rows["primal"], columns["dual"], gap / (1 + abs(objective)))
         uncertainty = rows["uncertainty"] + columns["uncertainty"] if self.has_objective else 0
         scale = abs(objective) if abs(objective) > 2 * uncertainty else self.near_zero
-        doubt = max(
+        doubts = (
             uncertainty / OBJECTIVE_TOLERANCES / self.tolerance / (scale or math.ulp(0)),
             max(residuals.primal, residuals.dual * self.has_objective) / self.clean_residual,
             hidden / (HIDDEN_TOLERANCES * max(self.tolerance, USUAL_TOLERANCE)),
         )
-        return Point(x, y, z, objective, residuals, doubt)
+        doubt = max(doubts)
+        return Point(x, y, z, objective, residuals, doubt, CAUSES[doubts.index(doubt)])
 
     def infeasibility(self, y: Floats) -> Ray:
         """y as Farkas multipliers, once the noise that spoils a column's sign is removed."""

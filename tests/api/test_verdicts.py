@@ -10,9 +10,9 @@ import scipy.optimize
 
 import deferlp
 from deferlp import Model
-from deferlp._adapters.tiny import pivoted
+from deferlp._adapters.linprog import simplex_first
 from deferlp._precise import with_proof
-from deferlp.fast import solver
+from deferlp.model import control
 from support import awkward
 from support.verdicts import INF, assert_backed, planted
 
@@ -31,7 +31,7 @@ def dates_fit():
 def test_the_verdict_and_the_optimum_are_the_proved_ones(kind, seed):
     model = kind(np.random.default_rng(seed))
     proof = deferlp.certify(model)
-    for solve, vertex in (deferlp.solve, False), (deferlp.solve, True), (pivoted, True):
+    for solve, vertex in (deferlp.solve, False), (deferlp.solve, True), (simplex_first, True):
         result = solve(model, method="corrected", vertex=vertex)
         assert result.status == proof.status
         if proof.status == "optimal":
@@ -50,12 +50,15 @@ def test_the_stages_say_what_ran():
     assert "precise solve" in str(result)
 
 
-def test_a_doubt_that_the_budget_cannot_settle_is_trouble(monkeypatch):
-    monkeypatch.setattr(solver, "LEAST_BUDGET", 0)
-    monkeypatch.setattr(solver, "BUDGET_PER_SECOND", 0)
-    assert deferlp.solve(dates_fit()).status == "numerical_trouble"
-    assert deferlp.solve(dates_fit(), vertex=True).status == "numerical_trouble"
-    assert deferlp.solve(planted(0)[0], vertex=True).status == "optimal"
+@either_vertex
+def test_a_warning_that_the_budget_cannot_close_is_a_caveat(monkeypatch, vertex):
+    monkeypatch.setattr(control, "LEAST_BUDGET", 0)
+    monkeypatch.setattr(control, "BUDGET_FACTOR", 0)
+    result = deferlp.solve(awkward.thin_wedge(np.random.default_rng(1)), vertex=vertex)
+    assert result.status == "optimal"
+    assert "nearly parallel" in result.caveats[0]
+    assert result.caveats[0] in str(result)
+    assert deferlp.solve(planted(0)[0], vertex=vertex).caveats == ()
 
 
 @pytest.mark.parametrize("dual", [False, True])

@@ -11,6 +11,7 @@ import deferlp
 from deferlp import InputError, Model
 from deferlp.fast.again import survey
 from deferlp.fast.simplex import WarmSimplex
+from deferlp.model.control import Control
 from deferlp.model.exact import exact_numbers
 from support import awkward
 from support.verdicts import INF, assert_backed, planted
@@ -341,7 +342,7 @@ def test_a_solve_that_is_stopped_among_the_pivots_can_be_run_again(monkeypatch, 
     space.solve()
     space.set_col_bounds(np.flatnonzero(space.solve().x), 0, 0)
     with monkeypatch.context() as patch:
-        patch.setattr(survey.Survey, "check_work", stop)
+        patch.setattr(Control, "count_pivots", stop)
         assert space.solve().status == status
     assert (result := space.solve()).stages == ("warm simplex",)
     assert result.objective == pytest.approx(deferlp.solve(space.model).objective)

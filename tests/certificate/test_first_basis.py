@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from deferlp import Model, Proof, certify, solve
-from deferlp.certificate import first_basis
-from deferlp.certificate.clock import Stage
+from deferlp.fast.again import Survey
+from deferlp.model.control import Stage
 
 RANDOM = np.random.default_rng(0)
 A, COST = RANDOM.integers(1, 9, (12, 20)), RANDOM.integers(1, 99, 20)
@@ -79,11 +79,8 @@ def test_a_small_model_needs_no_interior_point():
 
 @pytest.mark.parametrize("make", [lambda model: None, *STARTS.values()], ids=["slacks", *STARTS])
 def test_pivots_that_run_long_give_way_to_the_interior_point(make, monkeypatch):
-    def watch(pivots):
-        raise first_basis._TooManyPivots
-
     expected, start = certify(diet()), make(diet(sense="max"))
-    monkeypatch.setattr(first_basis.FirstBasis, "_impatient_watch", lambda self: watch)
+    monkeypatch.setattr(Survey, "simplex_first", lambda self, problem, options, control: control.limit(-1))
     proof = certify(diet(), start=start)
     assert proof == expected
     assert proof.iterations > 0

@@ -9,6 +9,7 @@ from deferlp.certificate.blocks import Blocks
 from deferlp.certificate.integers import digits_of, from_digits, integers, split_quotients, to_digits
 from deferlp.certificate.lifting import System
 from deferlp.certificate.reconstruction import denominator_of
+from deferlp.model.control import no_limit
 
 PRIME = 2**40 - 87
 
@@ -16,7 +17,7 @@ PRIME = 2**40 - 87
 def system_of(rows):
     dense = np.array([[fmpz(entry) for entry in row] for row in rows], object)
     column, row = np.nonzero(dense.T)
-    return System(dense.shape, (row, column, dense[row, column]), PRIME, lambda: None)
+    return System(dense.shape, (row, column, dense[row, column]), PRIME, no_limit)
 
 
 def nonsingular(size, density, bits, seed):
@@ -69,7 +70,7 @@ def test_the_rank_is_exact():
 
 def test_digits_round_trip():
     values = integers([fmpz(value) for value in (0, 1, -1, 2**43, -(2**59), 2**60, 3**900, -(7**333))])
-    owner, power, digit = to_digits(values, PRIME, lambda: None)
+    owner, power, digit = to_digits(values, PRIME, no_limit)
     digits = np.zeros((power.max() + 1, len(values)))
     digits[power, owner] = digit
     assert abs(digit).max() <= PRIME // 2
@@ -82,7 +83,7 @@ def test_digits_round_trip():
 def test_a_denominator_is_found_however_the_length_is_shared(numerator, denominator):
     modulus = PRIME**10
     residue = fmpz(numerator * pow(denominator, -1, modulus))
-    assert denominator_of(residue, fmpz(modulus), lambda: None) == denominator
+    assert denominator_of(residue, fmpz(modulus), no_limit) == denominator
 
 
 @pytest.mark.parametrize("steps", [26, 60, 500])
@@ -93,8 +94,8 @@ def test_a_long_denominator_is_found_exactly_when_the_modulus_shows_it(steps):
         length = draw.randint(1, room - 1)
         fraction = fmpq(draw.choice([-1, 1]) * draw.getrandbits(room - length), draw.getrandbits(length) + 1)
         residue = fraction.p * pow(int(fraction.q), -1, modulus)
-        assert denominator_of(residue, fmpz(modulus), lambda: None) == fraction.q
-    assert denominator_of(fmpz(draw.randrange(modulus)), fmpz(modulus), lambda: None) is None
+        assert denominator_of(residue, fmpz(modulus), no_limit) == fraction.q
+    assert denominator_of(fmpz(draw.randrange(modulus)), fmpz(modulus), no_limit) is None
 
 
 def test_quotients_past_the_range_of_float64_keep_their_size():

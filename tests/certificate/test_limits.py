@@ -6,10 +6,11 @@ import pytest
 from scipy.sparse import diags_array, eye_array, kron, vstack
 
 from deferlp import Model, Proof, certify, solve
-from deferlp.certificate import clock, exact_basis, size
-from deferlp.certificate.clock import Stage, while_ticking
+from deferlp.certificate import exact_basis, size
 from deferlp.certificate.integers import as_flint
 from deferlp.certificate.lifting import System, random_prime
+from deferlp.model import control
+from deferlp.model.control import Stage, while_ticking
 from deferlp.model.result import Status
 
 RANDOM = np.random.default_rng(0)
@@ -76,7 +77,7 @@ def test_short_chains_that_a_long_line_ties_together_are_no_mesh():
     a = np.diag(np.full(200, 1000))
     a[0, 1:] = a[1:, 0] = 1
     columns, rows = np.nonzero(a.T)
-    system = System(a.shape, (rows, columns, as_flint(a[rows, columns])), random_prime(), lambda: None)
+    system = System(a.shape, (rows, columns, as_flint(a[rows, columns])), random_prime(), control.no_limit)
     blocks = exact_basis.Blocks(system, False)
     assert blocks.least_length(np.ones(200, bool)) == 0 < blocks.lengths()[0]
 
@@ -85,7 +86,7 @@ def test_short_chains_that_a_long_line_ties_together_are_no_mesh():
 def test_time_can_run_out_at_any_tick_up_to_the_end_of_the_check(within, monkeypatch):
     """Each look at the clock takes a second here."""
     start, reports = solve(DENSE), []
-    monkeypatch.setattr(clock, "perf_counter", count().__next__)
+    monkeypatch.setattr(control, "perf_counter", count().__next__)
     certify(DENSE, start=start, within=within, callback=reports.append)
     assert sum(report.stage == Stage.CHECK for report in reports) > 20
     for report in reports[:: len(reports) // 12]:

@@ -7,7 +7,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from deferlp.certificate.checker import ProofError, verify
-from deferlp.certificate.clock import Clock
 from deferlp.certificate.exact_basis import ExactBasis
 from deferlp.certificate.naming import named_proof
 from deferlp.certificate.pivots import pivot_to_proof
@@ -15,6 +14,7 @@ from deferlp.certificate.program import Program
 from deferlp.certificate.proof import Proof
 from deferlp.certificate.search import certify
 from deferlp.fast.simplex.form import Place
+from deferlp.model.control import Control
 from deferlp.model.exact import exact_numbers, ratios_of
 from deferlp.model.result import Status
 from support.enumeration import HAIR, by_enumeration, claimed, small_models
@@ -39,11 +39,11 @@ def test_a_wrong_start_changes_no_verdict(model, status):
 
 @given(small_models(), st.randoms())
 def test_exact_pivots_alone_reach_the_verdict_from_any_basis(model, random):
-    clock = Clock(None, None)
-    program = Program.of(model, ratios_of(model), clock.tick)
+    control = Control()
+    program = Program.of(model, ratios_of(model), control.tick)
     places = np.select([program.has_lower, program.has_upper], [Place.LOWER, Place.UPPER], Place.ZERO)
     places[random.sample(range(len(places)), model.shape[0])] = Place.BASIC
-    finding = pivot_to_proof(ExactBasis(program, places.astype(np.int8), clock.expect), clock.count_pivots)
+    finding = pivot_to_proof(ExactBasis(program, places.astype(np.int8), control.expect), control)
     proof = named_proof(model, program, finding)
     verify(model, proof)
     assert (proof.status, proof.objective) == by_enumeration(model)

@@ -13,13 +13,13 @@ from scipy.sparse import block_diag, csr_array
 from deferlp import solve
 from deferlp.certificate import exact_basis
 from deferlp.certificate.checker import verify
-from deferlp.certificate.clock import Stage
 from deferlp.certificate.conflict import describe_conflict
 from deferlp.certificate.lifting import random_prime
 from deferlp.certificate.proof import Proof
 from deferlp.certificate.rationals import read_fraction
 from deferlp.certificate.refinement import Refinement
 from deferlp.certificate.search import certify
+from deferlp.model.control import Stage
 from deferlp.model.errors import InputError
 from deferlp.model.files import read
 from deferlp.model.lp import Model

@@ -7,13 +7,13 @@ from hypothesis import strategies as st
 from scipy.sparse import csc_array
 
 from deferlp import Model, certify
-from deferlp.certificate.clock import Clock, Stage
 from deferlp.certificate.exact_basis import ExactBasis
 from deferlp.certificate.program import Program
 from deferlp.certificate.wide import WideSimplex
 from deferlp.certificate.wide import _arithmetic as wide
 from deferlp.fast.problem import Problem
 from deferlp.fast.simplex import Form, Place, with_slacks
+from deferlp.model.control import Control, Stage
 from deferlp.model.exact import ratios_of
 
 RANDOM = np.random.default_rng(0)
@@ -75,17 +75,17 @@ def test_solves_hold_before_and_after_an_exchange_and_slacks_replace_dependent_c
 def test_from_any_basis_it_ends_at_one_that_proves_its_verdict(seed):
     random = np.random.default_rng(seed)
     bounds = [random.choice(ends, size) for size in (4, 6) for ends in ([-np.inf, -1, 0], [0, 2, np.inf])]
-    model, clock = (
+    model, control = (
         Model(random.integers(-3, 4, 6), random.integers(-2, 3, (4, 6)), *bounds),
-        Clock(None, None),
+        Control(),
     )
     model = model.replace(row_lower=model.row_lower + seed % 2, row_upper=model.row_upper + seed % 2)
-    program = Program.of(model, ratios_of(model), clock.tick)
+    program = Program.of(model, ratios_of(model), control.tick)
     places = program.resting_places(np.arange(10))
     places[random.choice(10, 4, replace=False)] = Place.BASIC
-    simplex = WideSimplex(program, Form.of(Problem.of(model)), places, clock.count_pivots)
+    simplex = WideSimplex(program, Form.of(Problem.of(model)), places, control)
     status, variable = simplex.optimise()
-    basis = ExactBasis(program, simplex.places, clock.expect)
+    basis = ExactBasis(program, simplex.places, control.expect)
     if status == "infeasible":
         assert basis.infeasibility(variable, basis.violation_costs(variable))
     else:

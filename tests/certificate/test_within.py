@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from deferlp import InputError, Model, Proof, ProofError, certify, solve, verify
-from deferlp.certificate.clock import Stage
 from deferlp.certificate.rationals import read_fraction, shortest_text
 from deferlp.certificate.search import search
 from deferlp.fast.simplex import Place
+from deferlp.model.control import Control, Stage
 from support.commands import PLAN, run
 
 SEVENTHS = Model([1, 1, 3], [[3, 1, 1], [1, 5, 1], [1, 1, 1]], [1, 1, None], [None, None, 9], 0, 4)
@@ -159,7 +159,9 @@ def test_a_basis_is_taken_from_the_start_and_handed_back():
     model = transport(8).replace(row_lower=None, row_upper=np.sqrt(np.arange(2, 18)), sense="max")
     vertex = solve(model, vertex=True)
     for within in None, W:
-        proof, places = search(model, start=replace(vertex, x=np.full(64, np.nan)), within=within)
+        proof, places = search(
+            model, Control(), start=replace(vertex, x=np.full(64, np.nan)), within=within and Fraction(within)
+        )
         assert proof.pivots == 0
         assert [Place(place).name for place in places] == [
             s.name for s in vertex.col_basis + vertex.row_basis

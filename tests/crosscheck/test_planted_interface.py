@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import deferlp
-from deferlp import _precise, _stages
+from deferlp import _pipeline, _precise
 from deferlp._explain import float_tableau, intervals
 from deferlp._workspace.contents import Contents
 from deferlp.crosscheck import edits
@@ -19,6 +19,7 @@ from deferlp.crosscheck.report import Outcome, Report
 from deferlp.crosscheck.suite import run
 from deferlp.crosscheck.warm import Changes
 from deferlp.fast.again.factored import Factored
+from deferlp.model.control import Control
 from support.faults import failures, outcome, plant
 
 INTERFACE = Interface.of(deferlp)
@@ -131,7 +132,7 @@ def test_a_loosened_answer_is_held_to_the_users_model(monkeypatch, x, duals, not
         result = real(model, *arguments)
         return replace(result, x=result.x * x, row_duals=np.multiply(result.row_duals, duals))
 
-    plant(monkeypatch, _stages.within_tolerance, off)
+    plant(monkeypatch, _pipeline.within_tolerance, off)
     assert note in failures("rounded-masses", "corrected", None, deferlp)[Check.ANSWER]
 
 
@@ -145,12 +146,12 @@ def one_more_stage(real, *arguments):
     return replace(result, stages=result.stages * 2)
 
 
-def never_goes_on(real, model, options, continuation):
-    return continuation.draft(model, options).result
+def never_goes_on(real, model, options, warm=None):
+    return real(model, options) if warm is None else warm.solve(model, options, Control())
 
 
-def always_afresh(real, model, options, continuation):
-    return _stages.solve(model, options)
+def always_afresh(real, model, options, warm=None):
+    return real(model, options)
 
 
 def ends_in_trouble(real, *arguments):
@@ -162,10 +163,10 @@ def ends_in_trouble(real, *arguments):
     [
         (negated, _precise.with_proof, "timestamps-infeasible", Check.ANSWER),
         (negated, _precise.with_proof, "timestamps-unbounded", Check.ANSWER),
-        (one_more_stage, _stages.solve, "tiny-units", Check.PUBLIC),
-        (never_goes_on, _stages.solve_again, "rounded-masses", Check.PUBLIC),
-        (always_afresh, _stages.solve_again, "tiny-units", Check.WORKSPACE),
-        (ends_in_trouble, _stages.within_tolerance, "rounded-masses", Check.ANSWER),
+        (one_more_stage, _pipeline.solve, "tiny-units", Check.PUBLIC),
+        (never_goes_on, _pipeline.solve, "rounded-masses", Check.PUBLIC),
+        (always_afresh, _pipeline.solve, "tiny-units", Check.WORKSPACE),
+        (ends_in_trouble, _pipeline.within_tolerance, "rounded-masses", Check.ANSWER),
     ],
 )
 def test_a_fault_in_what_follows_float64_is_caught(monkeypatch, fault, real, family, catches):

@@ -75,8 +75,7 @@ def basis_forgotten(real, earlier, model):
 
 
 def warm_trouble(real, *arguments):
-    draft = real(*arguments)
-    return draft._replace(result=replace(draft.result, status=Status.NUMERICAL_TROUBLE))
+    return replace(real(*arguments), status=Status.NUMERICAL_TROUBLE)
 
 
 @pytest.mark.parametrize(
@@ -88,14 +87,14 @@ def warm_trouble(real, *arguments):
         (changed(enlarged=True), loop.record, "tiny-units", Check.RECORD, "`enlarged`"),
         (changed(gap=0.0), loop.record, "tiny-units", Check.FIELDS, "no record"),
         (changed(dual_residual=-1.0), loop.record, "tiny-units", Check.FIELDS, "no record"),
-        (with_options(max_iterations=1000), solver.draft, "tiny-units", Check.LIMITS, "max_iterations"),
-        (with_options(time_limit=math.inf), solver.draft, "tiny-units", Check.LIMITS, "time_limit"),
-        (with_options(tolerance=1e-8), solver.draft, "dense-columns", Check.LIMITS, "tol="),
+        (with_options(max_iterations=1000), solver.solve, "tiny-units", Check.LIMITS, "max_iterations"),
+        (with_options(time_limit=math.inf), solver.solve, "tiny-units", Check.LIMITS, "time_limit"),
+        (with_options(tolerance=1e-8), solver.solve, "dense-columns", Check.LIMITS, "tol="),
         (with_options(threads=2), attempts.conclusive, "tiny-units", Check.THREADS, "on 1 of them"),
         (without_presolve, prepared_from, "reducible", Check.SETUP, "presolve"),
         (without_upper_bounds, attempts.without_far_bounds, "stumbles-1", Check.SETUP, "`row_upper`"),
         (first_setup_fails, attempts.Attempt.run, "tiny-units", Check.STAGES, "without presolve"),
-        (changed(is_ill_conditioned=False), attempts.conclusive, "wedge", Check.STAGES, "near dependence"),
+        (changed(conditioning=None), attempts.conclusive, "wedge", Check.STAGES, "near dependence"),
         (changed(doubt=0), Judge.point, "tiny-units", Check.JUDGE, "no doubt"),
         (sees_half_of_a_violation, Judge.point, "planted", Check.JUDGE, "in x"),
         (sees_no_wrong_sign, judge.ray_of, "tiny-unbounded", Check.JUDGE, "in a ray"),
@@ -106,7 +105,7 @@ def warm_trouble(real, *arguments):
         pytest.param(basis_shifted, Presolved.restore_vertex, "large", Check.UNDO, "basis", marks=needs_data),
         (gives_up, again.Continuation._resumed, "tiny-units", Check.WARM, "afresh"),
         (basis_forgotten, again.Earlier.for_model, "tiny-units", Check.WARM, "pivots"),
-        (warm_trouble, again.Continuation.draft, "tiny-units", Check.WARM, "numerical_trouble"),
+        (warm_trouble, again.Continuation.solve, "tiny-units", Check.WARM, "numerical_trouble"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

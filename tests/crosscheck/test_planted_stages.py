@@ -120,8 +120,8 @@ def no_vertex(real, judge, interior, *rest):
 
 
 def warm_duals_are_off(real, *arguments):
-    draft = real(*arguments)
-    return draft._replace(result=replace(draft.result, row_duals=1.001 * draft.result.row_duals))
+    result = real(*arguments)
+    return replace(result, row_duals=1.001 * result.row_duals)
 
 
 FAULTS = [
@@ -135,7 +135,7 @@ FAULTS = [
     (large_solves_are_off, NewtonSystem.solve, ("large",), Check.NEWTON, set(OF_STEPS)),
     (threads_corrupt_the_factor, NewtonSystem.factorise_with, ("large",), Check.THREADS, set()),
     (wrong_target_in_the_record, loop.record, ("tiny-units",), Check.RECORD, set()),
-    (warm_duals_are_off, again.Continuation.draft, ("tiny-units",), Check.WARM, set()),
+    (warm_duals_are_off, again.Continuation.solve, ("tiny-units",), Check.WARM, set()),
     (no_vertex, solver.at_vertex, ("tiny-units",), Check.CROSSOVER, {Check.WARM}),
 ]
 

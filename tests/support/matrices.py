@@ -7,7 +7,7 @@ from deferlp.fast.columns import Columns
 from deferlp.fast.newton.factor import Factor, analyse
 from deferlp.fast.newton.formulation import eliminate
 from deferlp.fast.team import Team
-from deferlp.fast.watch import NO_LIMIT
+from deferlp.model.control import no_limit
 
 
 def columns(dense):
@@ -18,7 +18,7 @@ def columns(dense):
 
 
 def eliminated(matrix, longest, loses=lambda cost: False):
-    return eliminate(matrix, np.diff(matrix.indptr), longest, NO_LIMIT, loses)
+    return eliminate(matrix, np.diff(matrix.indptr), longest, no_limit, loses)
 
 
 def scattered(size, per_row, seed=0):
@@ -95,8 +95,8 @@ class Case:
         self.signs = np.sign(self.matrix.diagonal())
         self.factor = Factor(self.analysis, *self.structure, self.signs, team or Team())
 
-    def factorise(self, floor=0.0, replacement=1.0, watch=NO_LIMIT):
-        return self.factor.factorise(self.values, floor, replacement, watch)
+    def factorise(self, floor=0.0, replacement=1.0, tick=no_limit):
+        return self.factor.factorise(self.values, floor, replacement, tick)
 
     def sides(self, count):
         return np.random.default_rng(count).normal(size=(self.size, count))

@@ -40,7 +40,7 @@ class Infeasible(FloatFrame):
     def __init__(self, embedding: Embedding) -> None:
         """Takes the place of an embedding that is still at its start, and is of no use afterwards."""
         super().__init__(embedding.form, embedding.system, embedding.evidence)
-        self.pairs, self.is_ill_conditioned = embedding.pairs - 1, embedding.is_ill_conditioned
+        self.pairs, self.conditioning = embedding.pairs - 1, embedding.conditioning
         has_ray = verdict(embedding.errors, self.evidence.tolerance) in (Status.INFEASIBLE, Status.UNBOUNDED)
         if has_ray or not self.pairs:
             raise Breakdown("there is no central path outside the embedding")

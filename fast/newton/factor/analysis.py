@@ -12,7 +12,7 @@ from deferlp.fast.machine import require_memory
 from deferlp.fast.newton.factor import _ordering, _symbolic, costs
 from deferlp.fast.newton.factor.dissection import begin_apart, can_dissect, dissection_order
 from deferlp.fast.problem import Indices
-from deferlp.fast.watch import Watch
+from deferlp.model.control import Tick
 
 # The greedy ordering rescans a vertex whenever a neighbour goes, so it leaves out those whose degree is
 # this many times √n, and a few more whose degree is this many times the mean.
@@ -47,7 +47,7 @@ class Analysis:
         """Of one factorisation and the solves that usually go with it."""
         return self.factorise_cost + costs.SOLVES_PER_FACTORISATION * self.solve_cost
 
-    def improved(self, watch: Watch, threads: int = 1) -> "Analysis":
+    def improved(self, tick: Tick, threads: int = 1) -> "Analysis":
         """The best of this and as many nested dissections as can be hoped to repay their cost.
 
         The threads only let the next one begin before it is known to be wanted.
@@ -70,13 +70,13 @@ class Analysis:
         seeds, begun = range(1, len(costs.DISSECTION_SAVINGS) + 1), {}
         with ExitStack() as processes:
             for seed in takewhile(is_wanted, seeds):
-                watch()
+                tick()
                 for early in filter(
                     is_wanted, seeds[seed - 1 :][:threads] if price > costs.LONG_WAIT else ()
                 ):
                     if early not in begun:
                         begun[early] = begin_apart(indptr, indices, early, processes)
-                order = begun[seed](watch) if begun else dissection_order(indptr, indices, seed)
+                order = begun[seed](tick) if begun else dissection_order(indptr, indices, seed)
                 best = min(best, analyse_order(indptr, indices, order), key=lambda each: each.iteration_cost)
                 require_memory(best.nonzeros, best.memory, hoped_saving=costs.MOST_SEED_GAIN)
         return best

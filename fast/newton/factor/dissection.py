@@ -55,16 +55,16 @@ def begin_apart(
             stack.callback(process.wait)
             stack.callback(process.kill)
 
-    def wait(watch: Callable[[], None]) -> Any:
+    def wait(tick: Callable[[], None]) -> Any:
         while process and process.poll() is None:
-            watch()
+            tick()
             with suppress(subprocess.TimeoutExpired):
                 process.wait(LOOK_SECONDS)
         if process and process.returncode == 0:
             reply.seek(0)
             with suppress(pickle.UnpicklingError, EOFError):
                 return pickle.load(reply)
-        watch()
+        tick()
         return dissection_order(indptr, indices, seed)
 
     return wait

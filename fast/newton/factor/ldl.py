@@ -6,7 +6,7 @@ from deferlp.fast.newton.factor import _numeric, costs
 from deferlp.fast.newton.factor.analysis import Analysis
 from deferlp.fast.problem import Floats, Indices
 from deferlp.fast.team import Team
-from deferlp.fast.watch import Watch
+from deferlp.model.control import Tick
 
 # The work of a task, in multiply-adds: small enough to balance threads, large enough to keep them apart.
 GRAIN = 5e5
@@ -35,13 +35,13 @@ class Factor:
         else:
             self._tasks = self._panels.plan(analysis.panels[2], GRAIN)
 
-    def factorise(self, values: Floats, floor: float, replacement: float, watch: Watch) -> int:
+    def factorise(self, values: Floats, floor: float, replacement: float, tick: Tick) -> int:
         """Factorise the matrix with these values, and return how many pivots were replaced.
 
         With d the size of its diagonal entry, a pivot becomes sign·replacement·d unless sign·pivot > floor·d.
         After any exception the factor is of no use until it is factorised again.
         """
-        return self._panels.factorise(self._tasks, values, floor, replacement, GRAINS_BETWEEN_CHECKS, watch)
+        return self._panels.factorise(self._tasks, values, floor, replacement, GRAINS_BETWEEN_CHECKS, tick)
 
     def solve(self, block: Floats) -> None:
         """Overwrite a C-contiguous block of one or four columns with the solution for each.

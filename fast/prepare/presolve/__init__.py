@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from deferlp.fast.prepare.presolve._kernel import Reduction
 from deferlp.fast.problem import Floats, Problem
-from deferlp.fast.watch import NO_LIMIT, Watch
 from deferlp.model.compressed import unchecked_matrix
+from deferlp.model.control import Tick, no_limit
 
 __all__ = ["ALL_RULES", "Presolved", "Removed", "Rule", "presolve"]
 
@@ -54,9 +54,9 @@ class Presolved:
     _reduction: Reduction = field(repr=False)
 
     @staticmethod
-    def of(problem: Problem, watch: Watch) -> "Presolved":
+    def of(problem: Problem, tick: Tick) -> "Presolved":
         """By every rule."""
-        return presolve(problem, ALL_RULES, watch)
+        return presolve(problem, ALL_RULES, tick)
 
     @property
     def saw_near_twins(self) -> bool:
@@ -99,12 +99,12 @@ class Presolved:
         )[:2]
 
 
-def presolve(problem: Problem, rules: Rule = ALL_RULES, watch: Watch = NO_LIMIT) -> Presolved:
+def presolve(problem: Problem, rules: Rule = ALL_RULES, tick: Tick = no_limit) -> Presolved:
     """Reduce a problem. A row or column that shows it infeasible or unbounded stays, for the solver."""
     matrix = problem.matrix
     bounds = problem.row_lower, problem.row_upper, problem.col_lower, problem.col_upper
     reduction = Reduction(
-        (matrix.indptr, matrix.indices, matrix.data, problem.cost, *bounds), rules.value, watch
+        (matrix.indptr, matrix.indices, matrix.data, problem.cost, *bounds), rules.value, tick
     )
     starts, indices, values, cost, row_lower, row_upper, col_lower, col_upper = reduction.arrays
     if not reduction.keeps_matrix:

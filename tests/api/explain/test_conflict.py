@@ -7,7 +7,7 @@ from hypothesis import given, settings
 
 import deferlp
 from deferlp._explain import guesses, minimal
-from deferlp.certificate.clock import Clock
+from deferlp.model.control import Control
 from deferlp.model.exact import exact_numbers
 from support.commands import PLAN, run
 from support.data import DATA, each_problem
@@ -104,7 +104,7 @@ def test_corner_cases_are_minimal_and_survive_a_file(model, size, tmp_path):
 def test_a_ray_that_mixes_two_conflicts_is_cut_down():
     model = deferlp.Model([0, 0], [[1, 1], [1, 2], [1, 0]], row_upper=[-1, -1, 5])
     mixed = deferlp.Proof(status=deferlp.Status.INFEASIBLE, ray={"r0": -4, "r1": -4, "r2": -1})
-    search = minimal.Search(model, Clock(None, None))
+    search = minimal.Search(model, Control())
     large = search.part_of(model, mixed)
     part = search.minimal(large)
     assert len(large.terms) == 5 > len(part.terms)

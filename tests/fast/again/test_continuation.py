@@ -1,6 +1,5 @@
 """What one solve leaves for the next, and how a warm answer is judged."""
 
-import math
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -15,7 +14,8 @@ from deferlp.fast.again.factored import Factored
 from deferlp.fast.again.survey import Survey
 from deferlp.fast.interior import Options
 from deferlp.fast.simplex import Ending, WarmSimplex
-from deferlp.fast.verdict import Judge
+from deferlp.fast.verdict import Cause, Caveat, Judge
+from deferlp.model.control import Control
 
 WARM, TINY = ("warm simplex",), 2.0**-20
 MODEL = Model([3, 5], [[1, 2], [3, 1]], [-8, -8], [14, 18], 0, 16, sense="max", offset=1)
@@ -29,7 +29,7 @@ def fresh(model=MODEL, start=VERTEX):
 
 
 def solved(held, survey=None):
-    return held.solve(survey or Survey(), Options(), math.inf)
+    return held.solve(survey or Survey(), Options(), Control())
 
 
 def edited(model, **changes):
@@ -148,7 +148,7 @@ def spoil(monkeypatch, measure, *changes):
 def test_a_warm_ray_and_its_point_must_be_beyond_doubt(monkeypatch, model, status, measure, error, doubt):
     spoil(monkeypatch, measure, (error, doubt))
     found = solved(fresh(model))
-    assert (found and (found.status, found.iterations, found.in_doubt)) == (
+    assert (found and (found.status, found.iterations, bool(found.accuracy))) == (
         (status, 0, False) if doubt == 1 else None
     )
 
@@ -166,7 +166,7 @@ def test_a_warm_ray_and_its_point_must_be_beyond_doubt(monkeypatch, model, statu
 def test_a_warm_optimum_that_fails_or_is_in_doubt_is_polished_once(monkeypatch, changes, in_doubt):
     spoil(monkeypatch, "point", *changes)
     found = solved(fresh())
-    assert (found and found.in_doubt) is in_doubt
+    assert (found and bool(found.accuracy)) is in_doubt
 
 
 def test_a_simplex_in_trouble_gives_no_answer(monkeypatch):
@@ -175,11 +175,11 @@ def test_a_simplex_in_trouble_gives_no_answer(monkeypatch):
     assert solved(fresh()) is None
 
 
-@pytest.mark.parametrize("is_ill", [False, True])
-def test_the_survey_has_the_last_word_on_the_conditioning(is_ill):
+@pytest.mark.parametrize("caveat", [None, Caveat(Cause.NEARLY_PARALLEL)])
+def test_the_survey_has_the_last_word_on_the_conditioning(caveat):
     survey = Survey()
-    survey.is_ill_conditioned = lambda *_: is_ill
-    assert solved(fresh(), survey).is_ill_conditioned is is_ill
+    survey.conditioning = lambda *_: caveat
+    assert solved(fresh(), survey).conditioning is caveat
 
 
 @pytest.mark.parametrize(
@@ -190,32 +190,16 @@ def test_the_survey_has_the_last_word_on_the_conditioning(is_ill):
     ],
 )
 def test_a_warm_ray_is_in_the_users_units(model, ray):
-    result = Continuation(deferlp.solve(model, max_iterations=0)).draft(model, Options()).result
+    result = Continuation(deferlp.solve(model, max_iterations=0)).solve(model, Options(), Control())
     assert (result.stages, result.ray) == (WARM, pytest.approx(ray))
 
 
-def test_the_work_of_each_solve_is_counted_from_its_start_and_a_rays_pivots_by_the_rows(monkeypatch):
-    held, survey, works = fresh(), Survey(), []
-    survey.check_work = lambda work, *_: works.append(work)
-
-    def resume(simplex, real=WarmSimplex.resume):
-        works.clear()
-        for work, pivots in script:
-            monkeypatch.setattr(WarmSimplex, "work", work)
-            simplex.watch(pivots)
-        return real(simplex)
-
-    monkeypatch.setattr(WarmSimplex, "resume", resume)
-    for script, counted in (([(0, 3), (0, 4), (50, 9)], [6, 14, 64]), ([(80, 5)], [30])):
-        solved(held, survey)
-        assert works[: len(script)] == counted
-
-
-def test_pivots_are_counted_from_none():
-    continuation = Continuation(VERTEX)
-    assert continuation.pivots == fresh().pivots == 0
-    continuation.draft(MODEL.replace(c=[1, 5]), Options())
-    assert continuation.pivots == 1
+def test_the_control_gets_the_pivots_and_the_work_of_its_own_solve():
+    continuation, changed, controls = Continuation(VERTEX), MODEL.replace(c=[1, 5]), [Control(), Control()]
+    for control in controls:
+        continuation.solve(changed, Options(), control)
+    assert [control.pivots for control in controls] == [1, 0]
+    assert controls[0].work > controls[1].work
 
 
 @pytest.mark.parametrize(
@@ -235,29 +219,14 @@ def test_a_result_is_learnt_unless_it_has_less_to_offer(has_start, status, has_b
 
 
 def test_the_duals_that_are_left_are_in_the_models_sense():
-    (continuation := Continuation(VERTEX)).draft(MODEL, Options())
+    (continuation := Continuation(VERTEX)).solve(MODEL, Options(), Control())
     assert continuation._earlier.start.row_duals == pytest.approx([2.4, 0.2])
 
 
-def test_a_fresh_solve_gets_the_time_that_is_left_and_the_result_has_all_of_it(monkeypatch):
-    times, limits, real = iter([100, 103, 110]), [], again.solver.draft
-    monkeypatch.setattr(again, "time", SimpleNamespace(perf_counter=lambda: next(times)))
-    monkeypatch.setattr(Factored, "solve", lambda self, survey, options, deadline: limits.append(deadline))
-    monkeypatch.setattr(
-        again.solver,
-        "draft",
-        lambda model, options: limits.append(options.time_limit) or real(model, options),
-    )
-    result = Continuation(VERTEX).draft(MODEL, Options(time_limit=60)).result
-    assert (limits, result.seconds, result.stages[:2]) == ([160, 57], 10, (*WARM, "interior point"))
-
-
-@pytest.mark.parametrize(("seconds", "budget"), [(1, 1121), (100, 2100)])
-def test_a_warm_solve_has_the_budget_of_a_fresh_one(monkeypatch, seconds, budget):
-    times = iter([1000, 1000 + seconds, 1000 + seconds])
-    for module in (again, again.solver):
-        monkeypatch.setattr(module, "time", SimpleNamespace(perf_counter=lambda: next(times)))
-    assert Continuation(VERTEX).draft(MODEL, Options()).deadline == budget
+def test_pivots_that_outlast_a_fresh_solve_give_way_to_it(monkeypatch):
+    monkeypatch.setattr(Survey, "simplex_first", lambda self, problem, options, control: control.limit(-1))
+    result = Continuation(VERTEX).solve(MODEL.replace(c=[1, 5]), Options(), Control())
+    assert (result.stages, result.objective) == ((*WARM, "interior point"), pytest.approx(36))
 
 
 @pytest.mark.parametrize(("width", "is_held"), [(2, False), (6000, True)])
@@ -265,7 +234,7 @@ def test_blas_is_held_to_one_thread_unless_the_vectors_are_short(monkeypatch, wi
     model, held = Model(np.ones(width)), []
     continuation = Continuation(deferlp.solve(model, vertex=True))
     monkeypatch.setattr(again, "single_threaded_blas", lambda: held.append(1) or again.nullcontext())
-    continuation.draft(model, Options())
+    continuation.solve(model, Options(), Control())
     assert bool(held) is is_held
 
 
@@ -276,8 +245,8 @@ def test_at_the_time_limit_the_point_is_that_of_the_last_pivot(monkeypatch, cost
         raise TimeoutError
 
     monkeypatch.setattr(WarmSimplex, "resume", late)
-    result = (
-        Continuation(replace(VERTEX, x=np.array([4.0, 4]))).draft(MODEL.replace(c=costs), Options()).result
+    result = Continuation(replace(VERTEX, x=np.array([4.0, 4]))).solve(
+        MODEL.replace(c=costs), Options(), Control()
     )
     assert (result.status, result.iterations, result.x) == ("time_limit", 0, pytest.approx(x))
 
@@ -286,6 +255,6 @@ def test_a_warm_optimum_is_judged_in_the_models_own_units():
     model = MODEL.replace(
         c=MODEL.c * TINY, row_lower=None, row_upper=MODEL.row_upper * TINY, col_upper=None, offset=0
     )
-    result = Continuation(VERTEX).draft(model, Options()).result
+    result = Continuation(VERTEX).solve(model, Options(), Control())
     assert (result.stages, result.iterations) == (WARM, 0)
     assert np.append(result.x, result.row_duals) / TINY == pytest.approx([4.4, 4.8, 2.4, 0.2])

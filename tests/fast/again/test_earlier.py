@@ -53,6 +53,7 @@ def test_half_a_basis_is_none():
     assert Earlier.of(replace(result, row_basis=None)).start.places is None
 
 
-def test_the_slack_basis_has_each_column_nearest_to_zero():
-    start = Earlier.at_slacks(Model([1, 1, 1], [[1, 1, 1]], 1, None, [-1, 2, -9], [1, 3, -4])).start
-    assert [part.tolist() for part in start[:3]] == [[0, 2, -4], [0], [ZERO, ZERO, ZERO, BASIC]]
+def test_the_slack_basis_has_each_column_on_the_near_bound_that_its_cost_favours():
+    start = Earlier.at_slacks(Model([1, -1, 1], [[1, 1, 1]], 1, None, [-1, 2, -1e9], [1, 3, None])).start
+    assert [part.tolist() for part in start[:3]] == [[-1, 3, 0], [0], [Place.LOWER, Place.UPPER, ZERO, BASIC]]
+    assert Earlier.at_slacks(Model([1], np.ones((601, 1)))) is None

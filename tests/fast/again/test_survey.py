@@ -1,6 +1,5 @@
 """When a warm solve looks at the interior point's setup, and when it gives way to it."""
 
-import math
 from types import SimpleNamespace
 
 import numpy as np
@@ -11,6 +10,7 @@ from deferlp.fast.again import survey
 from deferlp.fast.interior import Options
 from deferlp.fast.problem import Problem
 from deferlp.fast.simplex import Strain
+from deferlp.model.control import Control
 
 CALM = Strain(1e4, 0, 0, False)
 
@@ -20,14 +20,14 @@ def with_entries(count):
     return (
         Problem.of(Model(np.zeros(count - 4), np.eye(3, count - 4).sum(axis=0, keepdims=True))),
         Options(),
-        math.inf,
+        Control(),
     )
 
 
 @pytest.fixture
 def frame(monkeypatch):
     found = SimpleNamespace(
-        is_ill_conditioned=False, solves_per_factorisation=2 * survey.SOLVES_PER_ITERATION, looks=0
+        conditioning=None, solves_per_factorisation=2 * survey.SOLVES_PER_ITERATION, looks=0
     )
 
     def embed(*_, **__):
@@ -38,28 +38,26 @@ def frame(monkeypatch):
     return found
 
 
-def test_a_warm_solve_may_work_as_long_as_a_fresh_one_would_and_looks_once_to_know(frame):
+def test_the_simplex_method_may_work_as_long_as_a_fresh_solve_would_and_looks_once_to_know(frame):
     least, watched = survey.LEAST_WORK + 100 * survey.WORK_PER_ENTRY, survey.Survey()
-    for work, looks in ((least, 0), (least + 1, 1), (3 * least, 1)):
-        watched.check_work(work, *with_entries(100))
-        assert frame.looks == looks
-    with pytest.raises(survey.TooSlow):
-        watched.check_work(3 * least + 1, *with_entries(100))
-    frame.solves_per_factorisation = 0
-    with pytest.raises(survey.TooSlow):
-        survey.Survey().check_work(least + 1, *with_entries(100))
+    for steps, looks, finishes in ((2, 0, True), (3, 1, True), (7, 1, True), (8, 1, False)):
+        problem, options, control = with_entries(100)
+        done = []
+        with watched.simplex_first(problem, options, control):
+            done = [control.tick(least / 2) for _ in range(steps)]
+        assert (frame.looks, bool(done)) == (looks, finishes)
 
 
 @pytest.mark.parametrize("mark", [{}, {"inverse": 1e6}, {"idle_lines": 1}, {"twins": 1}, {"is_rough": True}])
 def test_only_a_strained_basis_calls_for_a_look_at_the_conditioning(frame, mark):
-    frame.is_ill_conditioned = True
-    assert survey.Survey().is_ill_conditioned(CALM._replace(**mark), *with_entries(100)) is bool(mark)
+    frame.conditioning = "near"
+    assert bool(survey.Survey().conditioning(CALM._replace(**mark), *with_entries(100))) is bool(mark)
 
 
 def test_a_strain_that_was_found_harmless_needs_no_other_look_until_it_grows(frame):
     watched = survey.Survey()
     for inverse, twins, looks in ((1e6, 2, 1), (5e7, 1, 1), (1, 3, 2), (5e7, 3, 2), (2e8, 0, 3)):
-        assert not watched.is_ill_conditioned(Strain(inverse, 0, twins, False), *with_entries(100))
+        assert not watched.conditioning(Strain(inverse, 0, twins, False), *with_entries(100))
         assert frame.looks == looks
 
 
@@ -68,5 +66,5 @@ def test_a_look_holds_until_the_size_has_changed_by_a_tenth(frame, entries, look
     watched = survey.Survey()
     for size in (100, entries):
         watched.follow(with_entries(size)[0])
-        watched.is_ill_conditioned(CALM._replace(twins=1), *with_entries(size))
+        watched.conditioning(CALM._replace(twins=1), *with_entries(size))
     assert frame.looks == looks

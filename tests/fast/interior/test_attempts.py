@@ -14,15 +14,17 @@ from deferlp.crosscheck.examination import Stumbler
 from deferlp.fast.interior import Options, Outcome, attempts, conclusive, embed
 from deferlp.fast.problem import Problem
 from deferlp.fast.verdict import Evidence, Judge
+from deferlp.model.control import Control
 
-INF, TROUBLE, LIMITS = math.inf, Status.NUMERICAL_TROUBLE, Limits(1e-8, 100)
+INF, TROUBLE = math.inf, Status.NUMERICAL_TROUBLE
 MODEL = Model(
     [-3, -500, 1], [[100, 2e4, 0], [3, 100, 0], [1, 1, 1]], None, [1400, 18, None], [0, 0, 2], [1e9, None, 2]
 )
 
 
-def concluded(model=MODEL, unit=1, done=0, **options):
-    return conclusive(Judge(Problem.of(model), 1e-8), Options(threads=1, **options), unit, LIMITS, done)
+def concluded(model=MODEL, unit=1, done=0, control=None, **options):
+    limits = Limits(1e-8, 100, control or Control())
+    return conclusive(Judge(Problem.of(model), 1e-8), Options(threads=1, **options), unit, limits, done)
 
 
 def test_bounds_from_1e8_on_are_left_out_unless_they_fix_or_lie_on_the_near_side():
@@ -45,8 +47,8 @@ def test_each_setup_leaves_out_what_its_name_says():
         )
         return Stumbler(frame)
 
-    outcome = concluded(model, wrap=stumbling)
-    assert outcome.stages == tuple(
+    concluded(model, wrap=stumbling, control=(control := Control()))
+    assert control.stages == tuple(
         f"interior point{ending}" for ending in ("", " without presolve", " without scaling")
     )
     assert seen == [(True, True), (False, True), (True, False)]
@@ -77,18 +79,17 @@ def test_setups_go_on_after_trouble_far_from_the_optimum_and_the_best_point_is_k
 
     def outcomes(attempt, unit, done):
         ending, error = left.pop(0)
-        yield Outcome(TROUBLE, SimpleNamespace(error=9), done + 1, is_ill_conditioned=not done, stages=("a",))
-        yield Outcome(ending, SimpleNamespace(error=error), done + 3, stages=("b",))
+        yield Outcome(TROUBLE, SimpleNamespace(error=9), done + 1, conditioning=None if done else "near")
+        yield Outcome(ending, SimpleNamespace(error=error), done + 3)
 
     monkeypatch.setattr(attempts.Attempt, "outcomes", outcomes)
     found, count = concluded(), len(endings)
-    assert (found.status, found.point.error, found.iterations, found.stages) == (
+    assert (found.status, found.point.error, found.iterations) == (
         status,
         kept,
         3 * count,
-        ("a", "b") * count,
     )
-    assert found.is_ill_conditioned
+    assert found.conditioning == "near"
 
 
 def test_only_the_first_setup_begins_outside_and_the_embedding_starts_afresh():
@@ -99,7 +100,8 @@ def test_only_the_first_setup_begins_outside_and_the_embedding_starts_afresh():
         frame.system.regularisation.balance = 1e-7
         return Stumbler(frame)
 
-    stages = concluded(method=METHODS["infeasible"], wrap=stumbling, done=4).stages
+    concluded(method=METHODS["infeasible"], wrap=stumbling, done=4, control=(control := Control()))
+    stages = control.stages
     assert (stages[:2], len(stages), len(set(balances))) == (
         ("infeasible interior point", "interior point"),
         4,
@@ -113,7 +115,7 @@ def test_a_setup_that_fails_has_the_origin_and_no_doubt(monkeypatch):
 
     monkeypatch.setattr(attempts, "embed", fail)
     found = concluded(done=4)
-    assert (found.status, found.point.x.tolist(), found.iterations, found.in_doubt) == (
+    assert (found.status, found.point.x.tolist(), found.iterations, bool(found.caveats)) == (
         TROUBLE,
         [0, 0, 2],
         4,
@@ -150,7 +152,7 @@ def test_a_verdict_is_in_doubt_if_its_point_or_its_ray_is(
             Evidence, name, lambda *given, real=real, value=value: real(*given)._replace(doubt=value)
         )
     found = concluded(model, presolve=False)
-    assert (found.status, found.in_doubt) == (status, in_doubt)
+    assert (found.status, bool(found.caveats)) == (status, in_doubt)
 
 
 def test_an_unbounded_problems_point_has_its_own_objective_and_records_have_the_users_units():

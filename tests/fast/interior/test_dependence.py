@@ -26,10 +26,10 @@ def lines(miss):
 )
 def test_lines_are_nearly_dependent_between_rounding_and_five_digits(miss, is_near):
     sides = lines(miss).sum(axis=1)
-    assert frame_of(np.ones(4), lines(miss), sides, sides).is_ill_conditioned is is_near
+    assert bool(frame_of(np.ones(4), lines(miss), sides, sides).conditioning) is is_near
     square = lines(miss)[:, 1:].T
     assert (
-        frame_of(np.zeros(4), np.c_[square, [1, 0, 0]], 1, 1, [None] * 3 + [0]).is_ill_conditioned is is_near
+        bool(frame_of(np.zeros(4), np.c_[square, [1, 0, 0]], 1, 1, [None] * 3 + [0]).conditioning) is is_near
     )
 
 
@@ -48,10 +48,10 @@ def test_lines_are_nearly_dependent_between_rounding_and_five_digits(miss, is_ne
 def test_only_columns_without_a_near_bound_count(lower, upper, is_near, size):
     rows = [[size, 1, 1], [size, 1 + 1e-7, 0]]
     assert (
-        frame_of([0, 0, 1], rows, 1, 1, [lower, None, 0], [upper, None, None]).is_ill_conditioned is is_near
+        bool(frame_of([0, 0, 1], rows, 1, 1, [lower, None, 0], [upper, None, None]).conditioning) is is_near
     )
     assert (
-        frame_of([0, 0, 1], rows, 1, 1, [lower, lower, 0], [upper, upper, None]).is_ill_conditioned is is_near
+        bool(frame_of([0, 0, 1], rows, 1, 1, [lower, lower, 0], [upper, upper, None]).conditioning) is is_near
     )
 
 
@@ -75,12 +75,14 @@ def left_of(*errors, size=100, terms=0.0, height=1, start=0.5):
 def test_what_is_left_is_exact_at_fourteen_digits_of_its_terms_or_of_itself():
     assert left_of(0.49e-14).exact is not None
     assert left_of(0.99e-12, terms=100).exact is not None
-    assert left_of(0.51e-14, 0.51e-14) == left_of(1.01e-12, 1.01e-12, terms=100) == Dependence(is_near=True)
+    assert left_of(0.51e-14, 0.51e-14).near is not None
+    assert left_of(1.01e-12, 1.01e-12, terms=100).near is not None
 
 
 def test_an_image_that_keeps_fading_or_a_vector_that_is_gone_shows_no_dependence():
     assert left_of(*0.04 ** np.arange(7)) == left_of(1, start=0.9e-3) == Dependence()
-    assert left_of(1, 0.04, 0.04 * 0.06) == left_of(1, 1, start=1.1e-3) == Dependence(is_near=True)
+    assert left_of(1, 0.04, 0.04 * 0.06).near is not None
+    assert left_of(1, 1, start=1.1e-3).near is not None
 
 
 @pytest.mark.parametrize(
@@ -90,7 +92,7 @@ def test_an_image_that_keeps_fading_or_a_vector_that_is_gone_shows_no_dependence
 def test_beyond_a_thousand_rows_a_law_of_a_hundred_lines_to_eight_digits_is_exact(
     height, size, error, is_near
 ):
-    assert left_of(error / 2, error / 2, size=size, height=height).is_near is is_near
+    assert (left_of(error / 2, error / 2, size=size, height=height).near is not None) is is_near
 
 
 def test_lines_with_little_weight_do_not_count_towards_a_law():
@@ -123,7 +125,9 @@ def test_a_flat_ray_is_the_part_of_the_data_in_a_null_space():
 
 def test_a_far_bound_is_far_in_the_models_units_whatever_the_scaling_makes_of_it():
     frame = frame_of([0, 0], [[1, 1], [1, 1 + 1e-7]], 1, 1, -0.5)
-    assert dependence.of_loose_columns(replace(frame.form, col_scale=np.full(2, 2e8)), frame.system).is_near
+    assert dependence.of_loose_columns(
+        replace(frame.form, col_scale=np.full(2, 2e8)), frame.system
+    ).near.any()
 
 
 @pytest.mark.parametrize(

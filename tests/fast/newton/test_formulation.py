@@ -9,7 +9,7 @@ import scipy.sparse as sp
 from deferlp.fast.newton import formulation
 from deferlp.fast.newton.dense import find_dense_block
 from deferlp.fast.newton.factor import costs
-from deferlp.fast.watch import NO_LIMIT, Watch
+from deferlp.model.control import Control, no_limit
 from support.matrices import columns, eliminated
 
 BAND = sp.eye(500) + sp.eye(500, k=1)
@@ -25,18 +25,18 @@ def with_lengths(lengths, height=None, starts=0):
 def test_dense_columns_are_kept_and_make_no_dense_matrix():
     height = 3000
     band = sp.eye(height) + sp.eye(height, k=1)
-    elimination = formulation.choose_elimination(columns(sp.hstack([np.ones((height, 2)), band])), NO_LIMIT)
+    elimination = formulation.choose_elimination(columns(sp.hstack([np.ones((height, 2)), band])), no_limit)
     assert elimination.kept.tolist() == [0, 1]
     assert elimination.analysis.nonzeros < 20 * height
 
 
 def test_short_columns_give_the_normal_equations():
-    assert len(formulation.choose_elimination(columns(BAND), NO_LIMIT).kept) == 0
+    assert len(formulation.choose_elimination(columns(BAND), no_limit).kept) == 0
 
 
 def test_the_analysis_heeds_the_time():
     with pytest.raises(TimeoutError):
-        formulation.choose_elimination(columns(BAND), Watch(0.0))
+        formulation.choose_elimination(columns(BAND), Control(0).tick)
 
 
 @pytest.mark.parametrize(
@@ -128,7 +128,7 @@ def contest(monkeypatch, prices, lengths=(200, 50, 2)):
     """The choices that are entered, and the winner, if they cost so many times the price of a dear one."""
     (matrix, _), entered = with_lengths(lengths), []
 
-    def eliminate(matrix, lengths, longest, watch, loses):
+    def eliminate(matrix, lengths, longest, tick, loses):
         entered.append(longest)
         cost = prices[longest] * formulation.AUGMENTED_FROM * len(matrix.data)
         choice = SimpleNamespace(
@@ -137,7 +137,7 @@ def contest(monkeypatch, prices, lengths=(200, 50, 2)):
         return None if loses(cost) else choice
 
     monkeypatch.setattr(formulation, "eliminate", eliminate)
-    return entered, formulation.choose_elimination(matrix, NO_LIMIT)
+    return entered, formulation.choose_elimination(matrix, no_limit)
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import pytest
 
 from deferlp.fast.newton import NewtonSystem, choose_elimination
 from deferlp.fast.team import Team
-from deferlp.fast.watch import NO_LIMIT
+from deferlp.model.control import no_limit
 from support.matrices import columns
 
 
@@ -13,7 +13,9 @@ def refined(shares, accuracy, lanes=1, sides=1.0):
     """The factor gives these shares of each unknown. Returns the claim, the solves, and the residuals."""
     size, solves = len(shares), []
     matrix = columns(np.zeros((0, size)))
-    system = NewtonSystem(matrix, choose_elimination(matrix, NO_LIMIT), Team(), lambda: solves.append(1))
+    system = NewtonSystem(
+        matrix, choose_elimination(matrix, no_limit), Team(), lambda work=0: work or solves.append(1)
+    )
     system.factorise_with(1 / np.array(shares, float), np.ones(size), 0, 0, 0)
     system.diagonal, solution, solves[:] = np.ones(size), np.empty((size, lanes)), []
     rhs = np.ones((size, lanes)) * np.reshape(sides, (-1, 1))

@@ -3,7 +3,7 @@ import pytest
 
 from deferlp.fast.newton.system import NewtonSystem
 from deferlp.fast.team import Team
-from deferlp.fast.watch import NO_LIMIT
+from deferlp.model.control import no_limit
 from support.matrices import columns, eliminated
 
 
@@ -20,7 +20,7 @@ def test_every_elimination_solves_the_unregularised_system(longest, lanes, free,
     wanted = whole @ rng.normal(size=(width + height, lanes))
 
     matrix = columns(dense)
-    system = NewtonSystem(matrix, eliminated(matrix, longest), Team(), NO_LIMIT)
+    system = NewtonSystem(matrix, eliminated(matrix, longest), Team(), no_limit)
     system.factorise(diagonal, np.ones(width + height))
     solution = np.empty_like(wanted)
     system.solve(wanted.copy(), np.full(width + height, 1e10), solution)
@@ -42,7 +42,7 @@ def test_a_dense_block_with_twins_is_assembled_by_blas(kept):
         210,
         kept,
     )
-    system = NewtonSystem(matrix, elimination, Team(), NO_LIMIT)
+    system = NewtonSystem(matrix, elimination, Team(), no_limit)
     assert system.gram.entries.shape == (210, 43)
     system.factorise_unweighted(diagonal)
     sides = rng.normal(size=260)
@@ -53,7 +53,7 @@ def test_a_dense_block_with_twins_is_assembled_by_blas(kept):
 @pytest.mark.parametrize(("longest", "stiffness"), [(2, 1e-15), (1, 1e-9)])
 def test_rows_are_stiffer_beside_kept_columns(longest, stiffness):
     matrix = columns([[1.0, 1], [1, 0]])
-    system = NewtonSystem(matrix, eliminated(matrix, longest), Team(), NO_LIMIT)
+    system = NewtonSystem(matrix, eliminated(matrix, longest), Team(), no_limit)
     assert system.regularisation.stiffness(np.ones(2))[2] == pytest.approx(stiffness, rel=1e-9, abs=0)
 
 
@@ -66,5 +66,5 @@ def test_threads_are_hired_for_a_dear_factor_and_for_every_two_pieces_of_the_mat
             asked.append(count)
 
     matrix = columns(np.ones((size, size)))
-    system = NewtonSystem(matrix, eliminated(matrix, size), Agency(), NO_LIMIT)
+    system = NewtonSystem(matrix, eliminated(matrix, size), Agency(), no_limit)
     assert (asked[0], min(asked[1], 1), len(system.factor._tasks) > 1) == (matrix.pieces // 2, hired, hired)

@@ -6,7 +6,7 @@ import deferlp
 from deferlp.fast.prepare import prepared_from
 from deferlp.fast.prepare.standard import standard_form
 from deferlp.fast.problem import Problem
-from deferlp.fast.watch import NO_LIMIT
+from deferlp.model.control import no_limit
 from support.verdicts import planted
 
 
@@ -38,7 +38,7 @@ def test_scaling_undoes_a_bad_one_by_powers_of_two():
 
 def test_without_presolve_no_row_goes_and_a_fixed_column_comes_back_in_a_point_but_not_in_a_direction():
     problem = Problem.of(deferlp.Model([1, 1], [[1, 1], [0, 0]], 0, 5, [0, 3], [None, 3]))
-    prepared = prepared_from(problem, NO_LIMIT, reduce=False, scaling_passes=4)
+    prepared = prepared_from(problem, no_limit, reduce=False, scaling_passes=4)
     x, y = np.zeros(prepared.form.matrix.width), np.zeros(2)
     assert prepared.presolved.problem.matrix.shape == (2, 2)
     assert (prepared.restore_point(x, y)[0].tolist(), prepared.restore_direction(x).tolist()) == (

@@ -6,6 +6,7 @@ from deferlp.fast.problem import Problem
 from deferlp.fast.simplex import Ending, Simplex
 from deferlp.fast.simplex.farkas import conflicting_basis
 from deferlp.fast.simplex.form import Place
+from deferlp.model.control import Control
 from deferlp.model.result import Status
 
 
@@ -15,7 +16,7 @@ def test_the_named_variable_is_violated_and_its_row_is_a_farkas_ray(seed):
     a = random.integers(-3, 4, (30, 12))
     model = Model(np.ones(12), a, random.integers(1, 5, 30), None, -5, 5)
     problem = Problem.of(model)
-    places, ending = conflicting_basis(problem, solve(model).ray, lambda pivots: None)
+    places, ending = conflicting_basis(problem, solve(model).ray, Control())
     assert ending.status == Status.INFEASIBLE
     matrix, basic = np.hstack([a, -np.eye(30)]), np.flatnonzero(places == Place.BASIC)
     row = np.linalg.solve(matrix[:, basic], matrix)[list(basic).index(ending.variable)]
@@ -27,7 +28,7 @@ def test_the_named_variable_is_violated_and_its_row_is_a_farkas_ray(seed):
 @pytest.mark.parametrize("ray", [[0.0, 0.0], [1.0, 0.0], [-1.0, 5.0], [np.nan, 1.0]])
 def test_no_ray_leads_to_a_conflict_in_a_feasible_problem(ray):
     problem = Problem.of(Model([1, 1], [[1, 2], [3, 1]], 1))
-    assert conflicting_basis(problem, np.array(ray), lambda pivots: None) is None
+    assert conflicting_basis(problem, np.array(ray), Control()) is None
 
 
 @pytest.mark.parametrize("size", [1e-3, 1e3])
@@ -38,17 +39,14 @@ def test_the_pushes_start_from_an_optimal_pair_for_the_shortfall(monkeypatch, si
         Simplex, "start_at_point", lambda self, *pair: starts.append(pair) or real(self, *pair)
     )
     model = Model([1, 1, 1], [[1, 1 + 1e-12, 0], [0, 1, 1]], [8, None], [None, 5], [0, -7, 2], [1, 7, None])
-    assert (
-        conflicting_basis(Problem.of(model), np.array([size, -size]), lambda _: None)[1].status
-        == "infeasible"
-    )
+    assert conflicting_basis(Problem.of(model), np.array([size, -size]), Control())[1].status == "infeasible"
     assert np.concatenate(starts[0]) == pytest.approx([1, 0, 2, 1, 0.25, -0.25])
 
 
 def test_a_conflict_may_be_less_than_the_ray_suggests_or_none():
     def conflict(bound):
         model = Model([0], [[1], [1]], [1, None], [None, bound], None)
-        return conflicting_basis(Problem.of(model), np.array([1.0, -0.001]), lambda _: None)
+        return conflicting_basis(Problem.of(model), np.array([1.0, -0.001]), Control())
 
     assert (conflict(0.99)[1].status, conflict(1), conflict(1.01)) == ("infeasible", None, None)
 
@@ -61,15 +59,13 @@ def test_a_shortfall_that_is_basic_shows_nothing_unless_it_is_least_and_positive
 
     monkeypatch.setattr(Simplex, "optimise", optimise)
     problem = Problem.of(Model([0], [[1], [1]], [2, None], [None, 1], None))
-    assert conflicting_basis(problem, np.array([1.0, -1]), lambda _: None) is None
+    assert conflicting_basis(problem, np.array([1.0, -1]), Control()) is None
 
 
 def test_an_infinite_gain_is_no_conflict():
     with np.errstate(all="ignore"):
         assert (
-            conflicting_basis(
-                Problem.of(Model([0], [[1]], 1e10, None, 0, 1)), np.array([1e300]), lambda _: None
-            )
+            conflicting_basis(Problem.of(Model([0], [[1]], 1e10, None, 0, 1)), np.array([1e300]), Control())
             is None
         )
 
@@ -77,4 +73,4 @@ def test_an_infinite_gain_is_no_conflict():
 @pytest.mark.parametrize("first", [0.5, 0.4])
 def test_a_ray_without_a_gain_leads_nowhere_even_in_an_infeasible_problem(first):
     problem = Problem.of(Model([0, 0], [[1, 1], [1, 1]], [2, None], [None, 1]))
-    assert conflicting_basis(problem, np.array([first, -1]), lambda _: None) is None
+    assert conflicting_basis(problem, np.array([first, -1]), Control()) is None

@@ -6,12 +6,13 @@ import pytest
 from deferlp import Model
 from deferlp.fast.problem import Problem
 from deferlp.fast.simplex import Form, Place, Simplex, pushes
+from deferlp.model.control import Control
 
 BASIC, LOWER, UPPER, ZERO = Place
 
 
-def simplex_of(*arguments, watch=lambda _: None):
-    return Simplex(Form.of(Problem.of(Model(*arguments))), watch)
+def simplex_of(*arguments, control=None):
+    return Simplex(Form.of(Problem.of(Model(*arguments))), control or Control())
 
 
 def pushed(simplex, x, duals):
@@ -107,12 +108,12 @@ def test_a_basis_with_dependent_columns_gives_one_up():
     assert (simplex.places()[:2] == BASIC).sum() == 1
 
 
-def test_the_watch_hears_of_each_pivot_once():
-    heard = []
-    simplex = simplex_of(-np.ones(5), np.eye(5) + np.eye(5, k=1), None, 1, watch=heard.append)
+def test_the_control_hears_of_each_pivot_once():
+    control = Control()
+    simplex = simplex_of(-np.ones(5), np.eye(5) + np.eye(5, k=1), None, 1, control=control)
     simplex.settle(np.repeat([LOWER, BASIC], 5).astype(np.int8))
     simplex.optimise()
-    assert (heard[0], sum(heard)) == (0, simplex.pivots)
+    assert control.pivots == simplex.pivots
     assert simplex.pivots >= 3
 
 

@@ -8,6 +8,7 @@ import pytest
 from deferlp.fast.simplex import Simplex
 from deferlp.fast.simplex import simplex as rules
 from deferlp.fast.simplex._pivoting import Stop
+from deferlp.model.control import Control
 
 CLEAN, INFEASIBLE, IMPROVING, BOTH, STRANDED = (
     (0, 0, 0, 0),
@@ -22,6 +23,7 @@ SHIFT, TROUBLE = pytest.approx(1e-6, rel=0.01), "numerical_trouble"
 class Kernel:
     """It has these faults in turn, and its runs stop in these ways, each after its `stride` of pivots."""
 
+    work = 0
     tolerance, pivots, stride, updates, is_worn, ray_variable = 1e-9, 7, 1, 0, False, 5
 
     def __init__(self, faults, stops):
@@ -48,8 +50,8 @@ class Scripted(Simplex):
     """A basis is known by the number of the look at its faults."""
 
     def __init__(self, *faults, stops=(Stop.FINISHED,), **attributes):
-        self._kernel, self._size, self._reported, self.settled = Kernel(faults, stops), 10, 0, None
-        self.watch = lambda _: None
+        self._kernel, self._size, self._reported, self.settled = Kernel(faults, stops), 10, (0, 0), None
+        self.control = Control()
         vars(self._kernel).update(attributes)
         self.ending = self.optimise()
 

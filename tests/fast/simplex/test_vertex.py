@@ -1,5 +1,3 @@
-import time
-
 import numpy as np
 import pytest
 from scipy.optimize import linprog
@@ -13,6 +11,7 @@ from deferlp.fast.simplex import crossover, vertex
 from deferlp.fast.simplex.form import Form
 from deferlp.fast.simplex.simplex import Simplex
 from deferlp.fast.verdict import Judge
+from deferlp.model.control import Control
 from deferlp.model.lp import Model
 from deferlp.model.result import BasisStatus, Status
 from support.data import answers, needs_data
@@ -71,7 +70,7 @@ def test_the_middle_of_a_face_leads_to_an_optimal_vertex(seed):
 @pytest.mark.parametrize("seed", range(10))
 def test_the_pushes_alone_reach_an_optimal_basis_from_an_optimal_pair(seed):
     problem, x, y = planted(seed)
-    simplex = Simplex(Form.of(problem), lambda pivots: None)
+    simplex = Simplex(Form.of(problem), Control())
     simplex.start_at_point(x, y)
     pushed = simplex.pivots
     assert simplex.optimise().status == Status.OPTIMAL
@@ -194,14 +193,13 @@ def test_one_dual_step_flips_the_columns_of_a_knapsack():
 
 def test_a_past_deadline_returns_the_start():
     problem, x, y = planted(0)
-    found = crossover(problem, x, y, time.perf_counter() - 1)
+    found = crossover(problem, x, y, Control(0))
     assert (found.status, found.row_basis) == (Status.TIME_LIMIT, None)
     assert (found.x is x, found.is_approximate) == (True, False)
 
 
-def test_ctrl_c_returns_the_start(monkeypatch):
-    def interrupt():
+def test_ctrl_c_returns_the_start():
+    def interrupt(_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(vertex, "Watch", lambda deadline: interrupt)
-    assert crossover(*planted(0)).status == Status.INTERRUPTED
+    assert crossover(*planted(0), Control(callback=interrupt)).status == Status.INTERRUPTED

@@ -8,6 +8,7 @@ import pytest
 from deferlp import Model, Status
 from deferlp.fast.problem import Problem
 from deferlp.fast.simplex import Ending, Form, Place, Start, WarmSimplex, warm
+from deferlp.model.control import Control
 
 SIZE = 30
 PROBLEM = Problem.of(Model(-np.ones(SIZE), np.eye(SIZE), None, 8))
@@ -29,7 +30,7 @@ class Spy:
 
 def begun(problem=PROBLEM):
     height, width = problem.matrix.shape
-    simplex = WarmSimplex(Form.of(problem), lambda _: None)
+    simplex = WarmSimplex(Form.of(problem), Control())
     simplex._kernel = Spy(simplex._kernel)
     simplex.begin(
         problem,

@@ -10,7 +10,7 @@ from deferlp.fast.newton.factor import Factor, _symbolic, analyse, costs
 from deferlp.fast.newton.factor.analysis import analyse_order, dense_degree
 from deferlp.fast.newton.factor.dissection import can_dissect, dissection_order
 from deferlp.fast.team import Team
-from deferlp.fast.watch import NO_LIMIT, Watch
+from deferlp.model.control import Control, no_limit
 from support.matrices import GRAPHS, Case, arrow, greedy, grid, pattern, quasi_definite, scattered
 
 
@@ -75,28 +75,28 @@ def test_without_pymetis_the_greedy_order_stands(monkeypatch):
     monkeypatch.setitem(sys.modules, "pymetis", None)
     monkeypatch.setattr("deferlp.fast.newton.factor.analysis.can_dissect", can_dissect.__wrapped__)
     graph = pattern(quasi_definite(grid(22, 3)))
-    np.testing.assert_array_equal(greedy(*graph).improved(NO_LIMIT).order, greedy(*graph).order)
+    np.testing.assert_array_equal(greedy(*graph).improved(no_limit).order, greedy(*graph).order)
 
 
 def test_dissection_improves_a_cube_and_repeats():
     pytest.importorskip("pymetis")
     graph = pattern(quasi_definite(grid(22, 3)))
-    improved = greedy(*graph).improved(NO_LIMIT)
+    improved = greedy(*graph).improved(no_limit)
     assert improved.operations < 0.9 * greedy(*graph).operations
-    assert improved.improved(NO_LIMIT) is improved
-    np.testing.assert_array_equal(improved.order, greedy(*graph).improved(NO_LIMIT).order)
+    assert improved.improved(no_limit) is improved
+    np.testing.assert_array_equal(improved.order, greedy(*graph).improved(no_limit).order)
 
 
 @pytest.mark.parametrize("python", [sys.executable, "no such program"], ids=["apart", "no process"])
 def test_a_long_dissection_gives_the_same_order(python, monkeypatch):
     pytest.importorskip("pymetis")
     first = greedy(*pattern(quasi_definite(grid(22, 3))))
-    here = first.improved(NO_LIMIT)
+    here = first.improved(no_limit)
     monkeypatch.setattr(costs, "LONG_WAIT", 0)
     if python == sys.executable:
         monkeypatch.delattr("pymetis.nested_dissection")
     monkeypatch.setattr(sys, "executable", python)
-    np.testing.assert_array_equal(first.improved(NO_LIMIT, threads=2).order, here.order)
+    np.testing.assert_array_equal(first.improved(no_limit, threads=2).order, here.order)
 
 
 def test_a_long_dissection_ends_with_the_time(monkeypatch):
@@ -107,7 +107,7 @@ def test_a_long_dissection_ends_with_the_time(monkeypatch):
     )
     monkeypatch.setattr(costs, "LONG_WAIT", 0)
     with pytest.raises(TimeoutError):
-        greedy(*pattern(quasi_definite(grid(22, 3)))).improved(lambda: begun and Watch(0.0)())
+        greedy(*pattern(quasi_definite(grid(22, 3)))).improved(lambda: begun and Control(0).tick())
     assert begun[0].returncode not in (None, 0)
 
 

@@ -12,7 +12,7 @@ import pytest
 
 from deferlp.fast import machine
 from deferlp.fast.newton.factor import analysis, costs, dissection
-from deferlp.fast.watch import NO_LIMIT
+from deferlp.model.control import no_limit
 from support.matrices import GRAPHS, greedy, grid, pattern, quasi_definite
 
 GRAPH = pattern(quasi_definite(grid(100, 2)))
@@ -37,14 +37,14 @@ def dissected(monkeypatch):
 
         def begin_apart(indptr, indices, seed, stack):
             done.append(f"begin {seed}")
-            return lambda watch: done.append(f"wait {seed}") or seed
+            return lambda tick: done.append(f"wait {seed}") or seed
 
         monkeypatch.setattr(analysis, "can_dissect", lambda: True)
         monkeypatch.setattr(analysis, "begin_apart", begin_apart)
         monkeypatch.setattr(analysis, "dissection_order", lambda *given: done.append(given[2]) or given[2])
         monkeypatch.setattr(analysis, "analyse_order", lambda *given: others[given[2] - 1])
         costs_of_all = [each.iteration_cost for each in (first, *others)]
-        return costs_of_all.index(first.improved(NO_LIMIT, threads).iteration_cost), done
+        return costs_of_all.index(first.improved(no_limit, threads).iteration_cost), done
 
     return improve
 
@@ -140,7 +140,7 @@ def test_a_child_process_is_looked_at_often_and_a_frozen_program_has_none(monkey
     monkeypatch.setattr(sys, "frozen", is_frozen, raising=False)
     monkeypatch.setattr(dissection, "dissection_order", lambda *_: "here")
     with ExitStack() as stack:
-        assert dissection.begin_apart(None, None, 1, stack)(NO_LIMIT) == "here"
+        assert dissection.begin_apart(None, None, 1, stack)(no_limit) == "here"
     assert [0 < seconds < 0.1 for seconds in waits] == [True] * looks
 
 

@@ -8,7 +8,7 @@ import scipy.sparse as sp
 from deferlp.fast.blas import single_threaded_blas
 from deferlp.fast.newton.factor import Factor, ldl
 from deferlp.fast.team import Team
-from deferlp.fast.watch import Watch
+from deferlp.model.control import Control, no_limit
 from support.matrices import GRAPHS, Case, grid, quasi_definite, scattered
 
 
@@ -114,7 +114,7 @@ def test_a_deadline_abandons_the_work_and_the_factor_recovers(threads, monkeypat
     with Team(threads) as team:
         case = Case(quasi_definite(scattered(2000, 3)), team)
         with pytest.raises(TimeoutError):
-            case.factorise(watch=Watch(0.0))
+            case.factorise(tick=Control(0).tick)
         case.factorise()
         np.testing.assert_allclose(case.matrix @ case.solution(1), case.sides(1), atol=1e-12)
 
@@ -130,6 +130,6 @@ def test_wrong_sizes_are_refused():
     with pytest.raises(ValueError, match="differ in size"):
         Factor(case.analysis, *case.structure, case.signs[1:], Team())
     with pytest.raises(ValueError, match="values for"):
-        case.factor.factorise(case.values[1:], 0, 1, Watch())
+        case.factor.factorise(case.values[1:], 0, 1, no_limit)
     with pytest.raises(ValueError, match="1 or 4 columns"):
         case.solution(5)
