@@ -1,13 +1,13 @@
 """Step 3 outside the embedding (chapter 9), where the primal and the dual step each have their own length.
 
-Nothing here can prove a model infeasible or unbounded. A run that stops converging raises `Breakdown`, and
-the embedding then gives the verdict.
+Nothing here can prove a model infeasible or unbounded. A run that stops converging, or that heads along a
+ray, raises `Breakdown`, and the embedding then finds the status.
 """
 
 from collections import deque
 from fractions import Fraction
 from itertools import product
-from typing import Generic
+from typing import Any, Generic
 
 from deferlp.algorithm.choice import DAMPED_LENGTHS, least_ratio, slack
 from deferlp.algorithm.correctors import (
@@ -34,6 +34,9 @@ from the start, and before μ has fallen to the third's share."""
 
 ENLARGEMENT, MOST_ENLARGEMENTS = Fraction(8), 3
 """Every p and q is then multiplied by this, which keeps the point's place in the neighbourhood."""
+
+LEAST_GAP = Fraction(1, 10**6)
+"""Below this relative gap, inexact solves can put the two objectives in either order."""
 
 PATIENCE = {3: Fraction(99, 100), 20: Fraction(1, 2)}
 """The run has diverged if so many steps leave more than so much of the largest of the three shares."""
@@ -62,6 +65,15 @@ class Progress:
         )
 
 
+def violates_weak_duality(frame: InfeasibleFrame[Any]) -> bool:
+    """Whether the duality gap is below −pᵀq. At a feasible point it is +pᵀq.
+
+    The rest is the residuals times the iterate, so one of x and y is growing along a ray.
+    """
+    is_reversed = frame.duality_gap < -frame.mean * frame.pairs
+    return bool(is_reversed and frame.estimate().gap > frame.number(LEAST_GAP))
+
+
 class InfeasibleChoice(Generic[Direction]):
     """The least mean of the two residuals' ratios, among the steps near the path that do not raise μ."""
 
@@ -86,6 +98,8 @@ class InfeasibleChoice(Generic[Direction]):
         frame, progress = self.frame, self.progress
         if progress.has_diverged:
             raise Breakdown("the residuals and the gap have stopped falling")
+        if violates_weak_duality(frame):
+            raise Breakdown("the dual objective has passed the primal one")
         step = self.improve(self.choose(directions))
         frame.move(step.polynomial, step.lengths, step.sigma)
         progress.note(step.lengths, step.sigma, frame.mean)

@@ -213,6 +213,10 @@ class PotentialFrame(Frame[Direction], Protocol[Direction]):
 class InfeasibleFrame(BaseFrame[Direction, Lengths], Protocol[Direction]):
     """The model's own equations, from a point that need not meet them. Steps are linear in σ, in N∞⁻."""
 
+    @property
+    def duality_gap(self) -> Real:
+        """The primal objective less the dual one."""
+
     def search(
         self,
         main: Polynomial[Direction],

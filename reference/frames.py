@@ -242,5 +242,10 @@ class InfeasibleFrame(BaseFrame):
     ) -> SplitChoice | None:
         return SplitSearch(self.arithmetic, self.point, main, correction, admissible).best_split(trials)
 
+    @property
+    def duality_gap(self) -> Number:
+        form, point, dot = self.form, self.point, self.arithmetic.dot
+        return dot(form.c, point.x) - dot(form.b, point.y) - dot(form.d, point.q)
+
     def enlarge(self, factor: Number) -> None:
         self.point = self._kept(self.point._replace(p=self.point.p * factor, q=self.point.q * factor))

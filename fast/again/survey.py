@@ -69,7 +69,7 @@ class Survey:
 
     def _look(self, problem: Problem, options: Options, control: Control) -> Embedding:
         with single_threaded_blas():
-            frame = embed(problem, options, tick=control.tick)
+            frame = embed(problem, options, control=control)
         self._factor_share = frame.solves_per_factorisation / SOLVES_PER_ITERATION
         self._entries = _entries(problem)
         return frame

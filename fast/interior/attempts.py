@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from deferlp.algorithm.infeasible import violates_weak_duality
 from deferlp.algorithm.loop import conclude
 from deferlp.algorithm.methods import (
     DEFAULT_METHOD,
@@ -27,8 +28,8 @@ from deferlp.fast.newton import NewtonSystem, choose_elimination
 from deferlp.fast.prepare import Presolved, prepared_from
 from deferlp.fast.problem import FAR_BOUND, Floats, Problem
 from deferlp.fast.team import Team
-from deferlp.fast.verdict import Caveat, Evidence, Judge, Point
-from deferlp.model.control import Stage, Tick, no_limit
+from deferlp.fast.verdict import Caveat, Evidence, Judge, Point, RayRefinement
+from deferlp.model.control import Control, Stage
 from deferlp.model.result import BasisStatus, Status
 
 
@@ -105,12 +106,13 @@ def embed(
     problem: Problem,
     options: Options,
     unit: float = 1,
-    tick: Tick = no_limit,
+    control: Control | None = None,
     setup: Setup = SETUPS[0],
     team: Team | None = None,
 ) -> Embedding:
     """The problem's embedding at its starting point. Objectives are reported times `unit`."""
-    team = team or Team()
+    control, team = control or Control(), team or Team()
+    tick, judge = control.tick, Judge(problem, options.tolerance)
     prepared = prepared_from(
         problem if setup.far_bounds else without_far_bounds(problem),
         tick,
@@ -120,7 +122,7 @@ def embed(
     form = prepared.form
     system = NewtonSystem(form.matrix, choose_elimination(form.matrix, tick, team.size), team, tick)
     kind = Potential if isinstance(options.method, PotentialMethod) else Embedding
-    return kind(form, system, Evidence(Judge(problem, options.tolerance), prepared, unit))
+    return kind(form, system, Evidence(judge, prepared, unit, RayRefinement(judge, team, control)))
 
 
 def conclusive(judge: Judge, options: Options, unit: float, limits: Limits, done: int) -> Outcome:
@@ -149,14 +151,17 @@ class Attempt(NamedTuple):
     team: Team
 
     def outcomes(self, unit: float, done: int) -> Iterator[Outcome]:
-        """Of the run outside the embedding, if there is one, and unless that is enough, of the run inside."""
+        """Of the run outside the embedding, if there is one, and unless that is enough, of the run inside.
+
+        That goes on from the same point if the first was heading along a ray, and otherwise starts afresh.
+        """
         judge, method, control = self.judge, self.options.method, self.limits.control
         frame: Embedding | Infeasible | None
         try:
             control.announce(Stage.INTERIOR_POINT)
             frame = self.embed(judge.problem, unit)
             if self.setup is SETUPS[0] and begins_outside(method, *frame.shape):
-                form, system, prepared = frame.form, frame.system, frame.evidence.prepared
+                form, system, evidence = frame.form, frame.system, frame.evidence
                 control.note(OUTSIDE)
                 try:
                     frame = Infeasible(frame)
@@ -166,9 +171,15 @@ class Attempt(NamedTuple):
                 yield outcome
                 if outcome.status is not Status.NUMERICAL_TROUBLE:
                     return
+                start = (
+                    frame.hand_over()
+                    if isinstance(frame, Infeasible) and violates_weak_duality(frame)
+                    else None
+                )
+                if start is None:
+                    system.begin()
                 done, frame = outcome.iterations, None
-                system.begin()
-                frame = Embedding(form, system, Evidence(judge, prepared, unit))
+                frame = Embedding(form, system, evidence.afresh(), start)
         except STOPPAGES as stoppage:
             control.note(self.setup.name)
             yield Outcome(status_after(stoppage), judge.origin(), done)
@@ -177,7 +188,7 @@ class Attempt(NamedTuple):
             yield self.run(frame, in_the_embedding(method), done)
 
     def embed(self, problem: Problem, unit: float) -> Embedding:
-        return embed(problem, self.options, unit, self.limits.control.tick, self.setup, self.team)
+        return embed(problem, self.options, unit, self.limits.control, self.setup, self.team)
 
     def run(self, first: Embedding | Infeasible, method: Method, done: int) -> Outcome:
         judge, options = self.judge, self.options

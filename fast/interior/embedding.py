@@ -17,7 +17,7 @@ from deferlp.algorithm.protocol import Admissible, Breakdown, Choice, Polynomial
 from deferlp.fast.interior import _pairs as pairs
 from deferlp.fast.interior import dependence
 from deferlp.fast.interior.flat_rays import contradictory_columns, contradictory_rows
-from deferlp.fast.interior.frame import Blocks, FloatFrame
+from deferlp.fast.interior.frame import Blocks, FloatFrame, Start
 from deferlp.fast.interior.search import Search
 from deferlp.fast.interior.start import central_start, least_squares
 from deferlp.fast.newton import NewtonSystem
@@ -42,7 +42,9 @@ class Embedding(FloatFrame):
     equations: pairs.Equations
     directions: pairs.Directions
 
-    def __init__(self, form: StandardForm, system: NewtonSystem, evidence: Evidence) -> None:
+    def __init__(
+        self, form: StandardForm, system: NewtonSystem, evidence: Evidence, start: Start | None = None
+    ) -> None:
         super().__init__(form, system, evidence)
         width, height = form.matrix.width, form.matrix.height
         self.store = pairs.Store(ROWS, len(form.lower), len(form.upper), width, height, system.team)
@@ -64,13 +66,21 @@ class Embedding(FloatFrame):
             system.regularisation.expect(self.loosest)
         self.milestones: tuple[float, ...] = (math.inf,) * 3
         self.failed_steps = 0
+        if start is None:
+            self.start_afresh()
+        else:
+            self.p[:-1], self.q[:-1], self.x[:], self.y[:], self.conditioning = start
+            self.p[-1], self.q[-1] = 1, start.p @ start.q / len(start.p)
+        self.update()
+
+    def start_afresh(self) -> None:
+        form, system, evidence, height = self.form, self.system, self.evidence, self.form.matrix.height
         x, y, z, projected = least_squares(form, system, dependence.arbitrary(height), *self.of_newton[:2])
         self.store.vectors[POINT] = central_start(form, x, y, z)
         rows, columns = dependence.of_rows(form, system, projected), dependence.of_loose_columns(form, system)
         self.conditioning = dependence.caveat_of(evidence.prepared, rows, columns)
         if rows.contradicts(form.rhs) or columns.contradicts(form.cost):
             self.follow_flat_ray()
-        self.update()
 
     @property
     def shape(self) -> tuple[int, int, int]:
@@ -88,12 +98,6 @@ class Embedding(FloatFrame):
             vector[2 * count :][width:],
         )
 
-    def hand_over(self) -> tuple[Floats, ...]:
-        """p, q, x and y, for another frame. All else is let go, so that the two are not in memory at once."""
-        point = tuple(part.copy() for part in (self.p[:-1], self.q[:-1], self.x, self.y))
-        vars(self).clear()
-        return point
-
     def follow_flat_ray(self) -> None:
         """If there is a ray that involves no bound, go so far along it that the first assessment sees it."""
         evidence, far = self.evidence, FAR_ALONG * (1 + np.abs(self.store.vectors[POINT]).max())
@@ -110,6 +114,7 @@ class Embedding(FloatFrame):
             self.errors = self.errors._replace(infeasibility=farkas)
         if 0 < -RAY_LEAD * cost < gain - cost:
             self.errors = self.errors._replace(unboundedness=improving)
+        self.errors = self.evidence.with_refined_ray(self.x, self.y, self.errors)
 
     def distance(self, norm: Norm) -> float:
         return self.distance_after((), 0.0, 0.0, norm)

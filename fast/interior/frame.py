@@ -11,7 +11,7 @@ from deferlp.algorithm.protocol import Assessment, Breakdown
 from deferlp.fast.newton import NewtonSystem
 from deferlp.fast.prepare import StandardForm
 from deferlp.fast.problem import Floats
-from deferlp.fast.verdict import Evidence, Point
+from deferlp.fast.verdict import Caveat, Evidence, Point
 
 ACCURACY = 1e-2
 """A solve may leave this share of the point's own error, so that the residuals keep up with μ."""
@@ -37,11 +37,24 @@ class Blocks(NamedTuple):
     """For refinement."""
 
 
+class Start(NamedTuple):
+    """The point that one formulation hands to the other, without τ and κ."""
+
+    p: Floats
+    q: Floats
+    x: Floats
+    y: Floats
+    conditioning: Caveat | None
+
+
 class FloatFrame:
     bits = 53
     pairs: int
+    p: Floats
+    q: Floats
     x: Floats
     y: Floats
+    conditioning: Caveat | None
     equations: Any
     directions: Any
     """These two are the frame's own kernels."""
@@ -53,6 +66,15 @@ class FloatFrame:
         self.loosest, self.unchecked_below = (LOOSEST_WHEN_LARGE, 1.0) if size >= LARGE else (LOOSEST, SURE)
         self.softness, self.weights = np.empty((2, size))
 
+    def hand_over(self) -> Start:
+        """Ends this formulation. Its arrays are let go, so that the two are not in memory at once."""
+        count = len(self.form.lower) + len(self.form.upper)
+        start = Start(
+            self.p[:count].copy(), self.q[:count].copy(), self.x.copy(), self.y.copy(), self.conditioning
+        )
+        vars(self).clear()
+        return start
+
     def note_point(
         self, mean: float, cost: float, gain: float, primal: float, dual: float, tau: float = 1.0
     ) -> None:
@@ -61,6 +83,7 @@ class FloatFrame:
         self.measured: Point | None = None
         if not (0 < mean < math.inf and math.isfinite(cost + gain)):
             raise Breakdown("the point is not positive and finite")
+        self.duality_gap = cost - gain
         objective = cost / tau + self.form.offset
         products, scale = mean * self.pairs / tau, tau * (1 + abs(objective))
         self.complementarity = products / scale

@@ -38,6 +38,9 @@ CLEAN = 1e-14
 """The share of their terms by which rounding explains a violation. With more, a ray could be a very long way
 to a solution, and two rows that seem to hold together could be a thin wedge."""
 
+UNIT_ROUNDOFF = 2.0**-53
+"""Each term of a sum may add this to `CLEAN`."""
+
 CLEAN_RAY_CREDIT = 50
 """Rounding alone is a tolerance of a gain near the tolerance, so a clean ray may spend more of its gain."""
 
@@ -81,6 +84,10 @@ class Ray(NamedTuple):
     def caveat(self) -> Caveat | None:
         return None if self.doubt <= 1 else Caveat(Cause.RAY_RESIDUAL)
 
+    def excess(self, tolerance: float) -> float:
+        """At most 1 if the ray proves its status without a warning."""
+        return max(self.error / tolerance, self.doubt)
+
 
 class Judge:
     def __init__(self, problem: Problem, tolerance: float) -> None:
@@ -96,11 +103,24 @@ class Judge:
         least = costs.min(initial=np.inf) * (bounds.min() if len(bounds) else 1)
         return float(NEAR_ZERO * least / max(entries.max(initial=1), -entries.min(initial=0)))
 
+    @cached_property
+    def column_rounding(self) -> Floats:
+        """The fraction of its terms that rounding may leave of each column's sum."""
+        return np.asarray(CLEAN + UNIT_ROUNDOFF * np.diff(self.matrix.indptr))
+
+    @cached_property
+    def row_rounding(self) -> Floats:
+        return CLEAN + UNIT_ROUNDOFF * np.bincount(self.matrix.indices, minlength=self.matrix.height)
+
     def with_signs(self, y: Floats) -> Floats:
         """Without the multipliers that lean on an infinite bound."""
         return np.where(
             np.where(y > 0, self.problem.row_lower > -np.inf, self.problem.row_upper < np.inf), y, 0.0
         )
+
+    def receding(self, x: Floats) -> Floats:
+        """Without the entries that move towards a finite bound."""
+        return np.where(np.isinf(np.where(x > 0, self.problem.col_upper, self.problem.col_lower)), x, 0.0)
 
     def origin(self) -> Point:
         """The point to return when there is no iterate."""
@@ -141,12 +161,12 @@ class Judge:
         bounds[np.isinf(bounds)] = 0
         sides = np.where(y > 0, problem.row_lower, np.where(y < 0, problem.row_upper, 0))
         gain, terms = y @ sides + z @ bounds, np.abs(y) @ np.abs(sides) + np.abs(z) @ np.abs(bounds)
-        return ray_of(y, wrong, sizes, float(gain), float(terms))
+        return ray_of(y, wrong, sizes, self.column_rounding, float(gain), float(terms))
 
     def unboundedness(self, x: Floats) -> Ray:
         """x as an improving direction, once the noise that spoils a row's sign is removed."""
         problem = self.problem
-        x = np.where(np.isinf(np.where(x > 0, problem.col_upper, problem.col_lower)), x, 0)
+        x = self.receding(x)
         for _ in range(MOST_CLEANINGS):
             rows, _ = self.matrix.multiply(x, np.zeros(self.matrix.height))
             change, sizes = rows[:, 0], rows[:, 1]
@@ -157,13 +177,21 @@ class Judge:
             if not spoilt.any():
                 break
             x[self.matrix.multiply(x, spoilt.astype(float))[1][:, 1] > 0] = 0
-        return ray_of(x, wrong, sizes, -float(problem.cost @ x), float(np.abs(problem.cost) @ np.abs(x)))
+        return ray_of(
+            x,
+            wrong,
+            sizes,
+            self.row_rounding,
+            -float(problem.cost @ x),
+            float(np.abs(problem.cost) @ np.abs(x)),
+        )
 
 
-def ray_of(values: Floats, wrong: Floats, sizes: Floats, gain: float, terms: float) -> Ray:
+def ray_of(values: Floats, wrong: Floats, sizes: Floats, rounding: Floats, gain: float, terms: float) -> Ray:
     if not gain > LEAST_GAIN * terms or not values.any():
         return Ray(values, math.inf)
     violated = wrong > 0
-    of_terms = float(np.max(wrong[violated] / sizes[violated], initial=0))
-    of_gain = float(wrong.max(initial=0)) / gain / (CLEAN_RAY_CREDIT if of_terms <= CLEAN else 1)
-    return Ray(values / np.abs(values).max(), max(of_terms, of_gain), of_terms / CLEAN)
+    of_terms = wrong[violated] / sizes[violated]
+    doubt = float(np.max(of_terms / rounding[violated], initial=0))
+    of_gain = float(wrong.max(initial=0)) / gain / (CLEAN_RAY_CREDIT if doubt <= 1 else 1)
+    return Ray(values / np.abs(values).max(), max(float(of_terms.max(initial=0)), of_gain), doubt)

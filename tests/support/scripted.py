@@ -37,7 +37,7 @@ class Request(NamedTuple):
 class Scripted:
     """Its searches offer these choices, each if it is below the ceiling. Its points have these errors."""
 
-    bits, pairs, solves_per_factorisation = 53, PAIRS, 1.0
+    bits, pairs, solves_per_factorisation, duality_gap = 53, PAIRS, 1.0, 0
 
     def __init__(self, *choices, distance=0, errors=(FAR,), means=()):
         self.choices, self.reach, self.errors, self.means = list(choices), distance, list(errors), list(means)

@@ -40,7 +40,7 @@ class Infeasible(FloatFrame):
     def __init__(self, embedding: Embedding) -> None:
         """Takes the place of an embedding that is still at its start, and is of no use afterwards."""
         super().__init__(embedding.form, embedding.system, embedding.evidence)
-        self.pairs, self.conditioning = embedding.pairs - 1, embedding.conditioning
+        self.pairs = embedding.pairs - 1
         has_ray = verdict(embedding.errors, self.evidence.tolerance) in (Status.INFEASIBLE, Status.UNBOUNDED)
         if has_ray or not self.pairs:
             raise Breakdown("there is no central path outside the embedding")
@@ -56,7 +56,7 @@ class Infeasible(FloatFrame):
         self.tables: dict[int, tuple[Sequence[SplitTrial], Floats]] = {}
         """Each list of trials that has been searched, as an array."""
         self.p, self.q, self.x, self.y = self.parts(POINT)
-        self.p[:], self.q[:], self.x[:], self.y[:] = start
+        self.p[:], self.q[:], self.x[:], self.y[:], self.conditioning = start
         self.enlarge(HEADROOM)
 
     def parts(self, row: int) -> tuple[Floats, Floats, Floats, Floats]:

@@ -163,7 +163,9 @@ def assessed(estimate, residuals=(1, 1, 1)):
         tolerance=1e-8, infeasibility=lambda y: Ray(y, 1e-9, 3), unboundedness=lambda x: Ray(x, 2e-9, 4)
     )
     form = SimpleNamespace(matrix=SimpleNamespace(width=0, height=0))
-    evidence = Evidence(judge, SimpleNamespace(form=form, restore_multipliers=id, restore_direction=id), 0.5)
+    evidence = Evidence(
+        judge, SimpleNamespace(form=form, restore_multipliers=id, restore_direction=id), 0.5, None
+    )
     return evidence.assess(
         Point(*[None] * 3, 6, Residuals(*residuals), 2), None, None, Assessment(0, *estimate)
     )

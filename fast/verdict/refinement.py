@@ -1,0 +1,132 @@
+"""Iterative refinement of a ray, on the user's own problem.
+
+A ray v must give each entry of Mv a sign, where M is Aᵀ for a Farkas ray and A for an improving one. The
+correction δ is the affine-scaling step that removes the violations:
+
+    minimise Σ (δᵢ/vᵢ)² + Σ ((Mδ)ⱼ/(Mv)ⱼ)² over the entries that hold, subject to (M(v + δ))ⱼ = 0 for the rest.
+
+Rounding errors shrink under it, entry by entry. A real violation stays, or takes the ray's objective with it.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from deferlp.fast.machine import TooLarge
+from deferlp.fast.newton import NewtonSystem, choose_elimination
+from deferlp.fast.problem import Floats
+from deferlp.fast.team import Team
+from deferlp.fast.verdict.judge import Judge, Ray
+from deferlp.model.control import Control
+
+FACTORISATIONS, SOLVES = 12, 6
+"""At most, and for each of them. Each factorisation takes up the signs that the last one's steps violated."""
+
+PATIENCE = 3
+"""Refinement ends after so many factorisations in a row that do not halve the ray's error."""
+
+GOAL = 1e-15
+"""The residual at which the solves end, as a fraction of its terms."""
+
+REGULARISATION = 1e-13
+"""Of an entry of Mv that must become zero, relative to the square of its terms. Float64 allows little less."""
+
+ACTIVE = 3e-6
+"""An entry of Mv below this fraction of its terms must become zero: the regularisation would swamp it."""
+
+LEAST_WEIGHT = 1e-3
+"""An entry of v weighs as if it made up at least this fraction of a sum, so that noise can be moved too."""
+
+SMALLEST = 1e-60
+"""Stands for zero, so that the squares of the weights stay finite."""
+
+
+class _Cone(NamedTuple):
+    """The rays of one kind."""
+
+    is_farkas: bool
+    measure: Callable[[Floats], Ray]
+    with_signs: Callable[[Floats], Floats]
+    at_most_zero: NDArray[np.bool_]
+    at_least_zero: NDArray[np.bool_]
+    """These two are of Mv."""
+
+
+class RayRefinement:
+    def __init__(self, judge: Judge, team: Team, control: Control) -> None:
+        self.judge, self.team, self.control = judge, team, control
+        self.height, self.width = judge.matrix.height, judge.matrix.width
+
+    @cached_property
+    def system(self) -> NewtonSystem:
+        matrix, tick = self.judge.matrix, self.control.tick
+        return NewtonSystem(matrix, choose_elimination(matrix, tick, self.team.size), self.team, tick)
+
+    def farkas(self, y: Floats) -> Ray:
+        judge, lower, upper = self.judge, self.judge.problem.col_lower, self.judge.problem.col_upper
+        return self._refined(
+            y, _Cone(True, judge.infeasibility, judge.with_signs, upper == np.inf, lower == -np.inf)
+        )
+
+    def improving(self, x: Floats) -> Ray:
+        judge, lower, upper = self.judge, self.judge.problem.row_lower, self.judge.problem.row_upper
+        return self._refined(
+            x, _Cone(False, judge.unboundedness, judge.receding, upper < np.inf, lower > -np.inf)
+        )
+
+    def _refined(self, v: Floats, cone: _Cone) -> Ray:
+        """The best ray that the budget reaches."""
+        best, tolerance, idle = cone.measure(v), self.judge.tolerance, 0
+        with suppress(TooLarge), self.control.budget():
+            for _ in range(FACTORISATIONS):
+                v = cone.with_signs(v)
+                if best.excess(tolerance) <= 1 or idle == PATIENCE or not 0 < np.abs(v).max() < np.inf:
+                    break
+                ray = cone.measure(v := self._corrected(v / np.abs(v).max(), cone))
+                idle = 0 if 2 * ray.excess(tolerance) < best.excess(tolerance) else idle + 1
+                best = min(best, ray, key=lambda ray: ray.excess(tolerance))
+        return best
+
+    def _corrected(self, v: Floats, cone: _Cone) -> Floats:
+        sums, terms = self._times(v, cone.is_farkas)
+        terms, has_sign = np.maximum(terms, SMALLEST), cone.at_most_zero | cone.at_least_zero
+        is_wrong = np.where(sums > 0, cone.at_most_zero, cone.at_least_zero)
+        is_active = is_wrong | (has_sign & (np.abs(sums) <= ACTIVE * terms))
+        room = np.where(has_sign, sums * ~is_active, 1 / SMALLEST)
+        _, reach = self._times(has_sign / terms, not cone.is_farkas)
+        weights = np.maximum(np.abs(v), np.minimum(LEAST_WEIGHT / reach, 1))
+        weights[(v == 0) & (cone.with_signs(weights) * cone.with_signs(-weights) == 0)] = SMALLEST
+        diagonals = room**2 + REGULARISATION * terms**2, np.maximum(weights, SMALLEST) ** -2
+        of_columns, of_rows = diagonals if cone.is_farkas else diagonals[::-1]
+        self.system.factorise_with(of_columns, np.concatenate([of_columns, of_rows]), 0, 0, 1)
+        scale, history = is_active / terms, list[tuple[Floats, Floats]]()
+        movable, residual = weights > SMALLEST, sums * scale
+        radial = np.where(movable, v / weights / weights, 0)
+        radial /= radial @ v
+        # Generalised conjugate residuals. No step may shrink the whole ray, which would remove any violation.
+        while len(history) < SOLVES and np.abs(residual).max(initial=0) > GOAL:
+            sides = -residual * terms, np.zeros(len(v))
+            of_x, of_y = np.split(
+                self.system.project(*sides if cone.is_farkas else sides[::-1]), [self.width]
+            )
+            step = (of_y if cone.is_farkas else of_x) * movable
+            step -= (radial @ step) * v
+            image = self._times(step, cone.is_farkas)[0] * scale
+            for old_step, old_image in history:
+                overlap = image @ old_image
+                step, image = step - overlap * old_step, image - overlap * old_image
+            if not (norm := np.linalg.norm(image)) > 0:
+                break
+            history.append((step := step / norm, image := image / norm))
+            length = -(residual @ image)
+            v, residual = v + length * step, residual + length * image
+        return v
+
+    def _times(self, v: Floats, transposed: bool) -> Floats:
+        """Av above |A||v|, or the same with Aᵀ."""
+        x, y = (np.zeros(self.width), v) if transposed else (v, np.zeros(self.height))
+        return self.judge.matrix.multiply(x, y)[transposed].T
