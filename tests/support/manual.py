@@ -22,6 +22,9 @@ OPTIONAL = {
     "matplotlib": "--plot|--region",
     "distributed": "--dask",
     "pandas": "to_pandas",
+    "pyomo": "import pyomo",
+    "pypsa": "import pypsa",
+    "cobra": "import cobra",
 }
 
 
