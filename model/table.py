@@ -16,17 +16,17 @@ Line = Sequence[Any]
 
 def as_text(heading: Sequence[str], lines: Iterable[Sequence[str]], total: int) -> str:
     """Aligned columns, out of `total` lines."""
-    cells = [list(heading), *([_printable(cell) for cell in line] for line in lines)]
+    cells = [list(heading), *([printable(cell) for cell in line] for line in lines)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     shown = ["  ".join(map(str.ljust, line, widths)).rstrip() for line in cells]
-    return "\n".join([*shown, *_rest(total, len(cells) - 1)])
+    return "\n".join([*shown, *rest(total, len(cells) - 1)])
 
 
 def as_html(heading: Sequence[str], lines: Iterable[Sequence[str]], total: int) -> str:
     """The same for `notebook`. The first cell of a line names it."""
     body = [_html_row(line[:1], line[1:]) for line in lines]
-    rest = [f'<tr><td colspan="{len(heading)}">{text}</td></tr>' for text in _rest(total, len(body))]
-    return f"<table><thead>{_html_row(heading, [])}</thead><tbody>{''.join(body + rest)}</tbody></table>"
+    more = [f'<tr><td colspan="{len(heading)}">{text}</td></tr>' for text in rest(total, len(body))]
+    return f"<table><thead>{_html_row(heading, [])}</thead><tbody>{''.join(body + more)}</tbody></table>"
 
 
 def notebook(facts: Mapping[str, object], *tables: str) -> str:
@@ -53,9 +53,11 @@ def _html_row(headers: Sequence[str], cells: Sequence[str]) -> str:
     return f"<tr>{tagged('th', headers)}{tagged('td', cells)}</tr>"
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
+    """A user's text, so that it cannot send control codes to a terminal."""
     return text if text.isprintable() and len(text) <= _WIDEST_TEXT else quoted(text)
 
 
-def _rest(total: int, shown: int) -> list[str]:
+def rest(total: int, shown: int) -> list[str]:
+    """The line that counts what a table leaves out, if it leaves out any."""
     return [f"and {total - shown:,} more"] * (total > shown)
