@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from deferlp._adapters.linprog import linprog
     from deferlp._adapters.pulp_solver import PulpSolver as PulpSolver
     from deferlp._explain import find_conflict, ranges
+    from deferlp._repair import repair
     from deferlp._workspace import Workspace
     from deferlp.certificate.checker import ProofError, verify
     from deferlp.certificate.conflict import describe_conflict
@@ -42,6 +43,7 @@ __all__ = [
     "linprog",
     "ranges",
     "read",
+    "repair",
     "solve",
     "verify",
     "write",
@@ -59,6 +61,7 @@ _LOADED_ON_USE = {
     "Workspace": "_workspace",
     "ranges": "_explain",
     "find_conflict": "_explain",
+    "repair": "_repair",
 }
 
 if not TYPE_CHECKING:

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any, Literal, NamedTuple, NoReturn
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csc_array
 
 from deferlp.model.arrays import Entries, as_entries, as_vector, compress, refuse_where
@@ -226,14 +227,20 @@ def find_crossing(model: Model, *, exactly: bool = False) -> Crossing | None:
     return None
 
 
-def _first_crossed(lower: Numbers, upper: Numbers, exactly: bool) -> int | None:
-    crossed = lower.floats > upper.floats
+def crossed(lower: Numbers, upper: Numbers, *, exactly: bool) -> NDArray[np.bool_]:
+    """Where the lower bound exceeds the upper one in float64 or, with `exactly`, by any amount."""
+    found = lower.floats > upper.floats
     if exactly:
         # Rounding keeps order, so only bounds that round to the same float can hide a crossing.
         for index in np.flatnonzero(lower.floats == upper.floats).tolist():
             low, high = lower[index], upper[index]
-            crossed[index] = not same(low, high) and meaning(low) > meaning(high)
-    return int(crossed.argmax()) if crossed.any() else None
+            found[index] = not same(low, high) and meaning(low) > meaning(high)
+    return found
+
+
+def _first_crossed(lower: Numbers, upper: Numbers, exactly: bool) -> int | None:
+    found = crossed(lower, upper, exactly=exactly)
+    return int(found.argmax()) if found.any() else None
 
 
 def _finite(values: Numbers, place: str) -> Numbers:

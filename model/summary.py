@@ -57,6 +57,8 @@ def _facts(result: Findings) -> dict[str, object]:
     for kind, name in (("row", result.crossed_row), ("column", result.crossed_column)):
         if name is not None:
             facts["cause"] = f"the lower bound of {kind} {quoted(name)} exceeds its upper bound"
+    if result.status == Status.INFEASIBLE:
+        facts["next"] = "`repair` finds the least moves of bounds that make the model feasible"
     if len(result.stages) > 1:
         facts["stages"] = ", ".join(result.stages)
     if result.caveats:

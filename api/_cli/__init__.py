@@ -11,21 +11,22 @@ import click
 from deferlp._cli.certify import certify, verify
 from deferlp._cli.conflict import conflict
 from deferlp._cli.crosscheck import crosscheck
+from deferlp._cli.repair import repair
 from deferlp._cli.solve import solve
 from deferlp._cli.terminal import BAD_INPUT, NO_VERDICT, note
 from deferlp.model.errors import InputError, InputWarning
 
 
 @click.group(
-    commands=[solve, certify, verify, conflict, crosscheck],
+    commands=[solve, certify, verify, conflict, repair, crosscheck],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="deferlp", message="deferlp %(version)s")
 def commands() -> None:
     """Solve linear programs, and prove the answers.
 
-    The exit code is 0 for a verdict, a valid proof, a conflict or a passed check; 1 for none; and 2 for
-    bad input.
+    The exit code is 0 for a verdict, a valid proof, a conflict, a repair or a passed check; 1 for none; and
+    2 for bad input.
     """
 
 

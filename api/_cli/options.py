@@ -2,6 +2,7 @@
 
 import importlib.util
 import os
+import re
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
@@ -17,6 +18,7 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 PATH = click.Path(readable=False)
 """Completed by the shell, and checked by whatever opens it."""
 PICTURE_FORMATS = ("png", "svg", "pdf")
+_MODEL_NAME = re.compile(r".+\.(lp|mps)(\.gz|\.bz2|\.xz)?", re.IGNORECASE | re.DOTALL)
 
 relax = click.option("--relax", is_flag=True, help="Take integer columns as continuous.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print the answer as one JSON object.")
@@ -51,6 +53,12 @@ def check_outputs(inputs: Sequence[str], *outputs: str | None) -> None:
             if os.path.realpath(path) in taken and path != os.devnull:
                 raise InputError(f"{path}: cannot be written: this command already reads or writes it")
             taken.add(os.path.realpath(path))
+
+
+def check_model_name(path: str) -> None:
+    """Refuse, before any work, a name that tells `write` no format."""
+    if not _MODEL_NAME.fullmatch(os.path.basename(path)):
+        raise InputError(f"{path}: the name must end in .lp or .mps, and then perhaps in .gz, .bz2 or .xz")
 
 
 def picture_format(path: str) -> str:

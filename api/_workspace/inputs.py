@@ -33,20 +33,23 @@ class Names:
     def _positions(self) -> dict[str, int]:
         return dict(zip(self.all, count()))
 
+    def __contains__(self, name: str) -> bool:
+        return name in self._positions
+
     def find(self, which: Any, *, repeats: bool = False) -> Positions:
         if isinstance(which, int | str | bytes) or not np.iterable(which):
-            return np.array([self._position(which)], np.intp)
+            return np.array([self.position(which)], np.intp)
         if isinstance(which, Set | Mapping):
             raise InputError(f"{self._kind}s must be given in an order, not as {quoted(which)}")
         if _are_positions(which, len(self.all)):
             positions = np.array(which, np.intp)
         else:
-            positions = np.array([self._position(each) for each in which], np.intp)
+            positions = np.array([self.position(each) for each in which], np.intp)
         if not repeats and len(set(listed := positions.tolist())) < len(listed):
             raise InputError(f"{self._kind} {quoted(self.all[_commonest(listed)])} is given more than once")
         return positions
 
-    def _position(self, key: Any) -> int:
+    def position(self, key: Any) -> int:
         if isinstance(key, str):
             if key not in self._positions:
                 raise InputError(f"the model has no {self._kind} named {quoted(key)}")

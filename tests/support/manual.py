@@ -11,7 +11,7 @@ from support.data import DATA
 
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(
-    r"^(?:\$ )?(?:\S*/)?(?:python -m )?deferlp ((?:solve|certify|verify|conflict|crosscheck|--).*)",
+    r"^(?:\$ )?(?:\S*/)?(?:python -m )?deferlp ((?:solve|certify|verify|conflict|repair|crosscheck|--).*)",
     re.MULTILINE,
 )
 WHOLE_CROSSCHECK = re.compile(r"crosscheck(?![^#]*(--family|--method|\.mps|\.lp))")

@@ -1,0 +1,144 @@
+"""The elastic model, whose optimum says how far bounds must move, and the model with those moves."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from deferlp._repair.report import Move
+from deferlp.model.arrays import Entries
+from deferlp.model.lp import Model, crossed, parts_of
+from deferlp.model.numbers import Floats, Numbers, add, joined, meaning
+
+
+class Elastic:
+    """Minimise w·s over x and s ≥ 0, where each finite bound that may move has an elastic variable in s.
+
+    A row becomes lower ≤ a·x + s₁ − s₂ ≤ upper. A column that may move is made free, and its bounds become
+    such a row. Where the bounds are inconsistent, each gets a row of its own. The original rows and columns
+    come first. An `owner` is the index of an original row, or the number of rows plus that of a column.
+    """
+
+    def __init__(self, original: Model, weights: Floats) -> None:
+        """`weights` has one for each owner, which is 0 if its bounds must stay."""
+        self.original, parts, (height, width) = original, parts_of(original), original.shape
+        self._lower = lower = parts.row_lower.followed_by(parts.col_lower)
+        self._upper = upper = parts.row_upper.followed_by(parts.col_upper)
+        self._movable = movable = np.flatnonzero(
+            (weights > 0) & ((lower.floats > -np.inf) | (upper.floats < np.inf))
+        )
+        columns = movable[movable >= height]
+        split = movable[crossed(lower.take(movable), upper.take(movable), exactly=True)]
+        whole = np.concatenate([np.arange(height), columns])
+        self.row_owners = owners = np.concatenate([whole, split])
+        row_lower = _without(lower.take(owners), np.arange(len(whole), len(owners)), -np.inf)
+        row_upper = _without(upper.take(owners), np.searchsorted(whole, split), np.inf)
+        has_bound = np.isfinite([row_lower.floats, row_upper.floats]).T
+        self._rows, is_upper = np.nonzero(has_bound & (weights[owners, None] > 0))
+        self._owners, self._signs = owners[self._rows], 2.0 * is_upper - 1
+        self.weights = weights[self._owners]
+        count = len(self._rows)
+        self.model = Model(
+            np.concatenate([np.zeros(width), self.weights]),
+            self._entries(),
+            row_lower,
+            row_upper,
+            _without(parts.col_lower, columns - height, -np.inf).followed_by(Numbers(np.zeros(count))),
+            _without(parts.col_upper, columns - height, np.inf).followed_by(Numbers(np.full(count, np.inf))),
+        )
+
+    def _entries(self) -> Entries:
+        matrix, width, count = self.original.A, self.original.shape[1], len(self._rows)
+        # This matrix holds positions in `values`, so that exact entries follow their rows.
+        values = Numbers(np.ones(1)).followed_by(parts_of(self.original).A)
+        positions = sparse.csc_array((np.arange(matrix.nnz) + 2, matrix.indices, matrix.indptr), matrix.shape)
+        stacked = sparse.vstack([positions, sparse.eye_array(width, dtype=np.intp)], format="csr")
+        taken = sparse.coo_array(stacked[self.row_owners])
+        return Entries(
+            (len(self.row_owners), width + count),
+            np.concatenate([taken.row, self._rows]),
+            np.concatenate([taken.col, width + np.arange(count)]),
+            joined([values.take(taken.data - 1), Numbers(-self._signs)]),
+        )
+
+    def with_objective(self, penalty: float = 0) -> Model:
+        """The elastic model that minimises the original objective plus penalty·w·s."""
+        costs = parts_of(self.original).c
+        costs = costs.negated(np.full(len(costs), self.original.sign < 0))
+        return self.model.replace(c=costs.followed_by(Numbers(penalty * self.weights)))
+
+    def with_total(self, total: Fraction) -> Model:
+        """The same without a penalty, and with the row w·s ≤ total."""
+        model, parts, count = self.with_objective(), parts_of(self.model), len(self._rows)
+        (height, width), matrix = model.shape, model.A
+        entries = Entries(
+            (height + 1, width),
+            np.concatenate([matrix.indices, np.full(count, height)]),
+            np.concatenate(
+                [np.repeat(np.arange(width), np.diff(matrix.indptr)), np.arange(width - count, width)]
+            ),
+            parts.A.followed_by(Numbers(self.weights)),
+        )
+        return model.replace(
+            A=entries,
+            row_lower=parts.row_lower.followed_by(Numbers.from_list([-np.inf])),
+            row_upper=parts.row_upper.followed_by(Numbers.from_list([total])),
+            row_names=None,
+        )
+
+    def distances(self, x: Floats) -> Floats:
+        """The part s of a point of the elastic model."""
+        return x[self.original.shape[1] :]
+
+    def scales(self, x: Floats) -> Floats:
+        """For each elastic variable, the entry of |A|·|x| for its row."""
+        return np.asarray(abs(self.model.A) @ abs(x))[self._rows]
+
+    def moves(self, distances: Floats) -> tuple[Move, ...]:
+        """Those that are not zero, with the rows first."""
+        height, names = self.original.shape[0], self.original.row_names + self.original.col_names
+        moves = []
+        for index in sorted(np.flatnonzero(distances).tolist(), key=lambda index: self._owners[index]):
+            owner, sign = int(self._owners[index]), float(self._signs[index])
+            side, bounds = ("upper", self._upper) if sign > 0 else ("lower", self._lower)
+            kind, move = "row" if owner < height else "column", sign * float(distances[index])
+            moves.append(
+                Move(kind, names[owner], side, float(bounds[owner]), move, float(self.weights[index]))
+            )
+        return tuple(moves)
+
+    def moved(self, distances: Floats) -> Model:
+        """The original model, with each distance added exactly to its bound."""
+
+        def shifted(bounds: Numbers, sign: int) -> Numbers:
+            chosen = (distances != 0) & (self._signs == sign)
+            pairs = zip(self._owners[chosen].tolist(), distances[chosen].tolist(), strict=True)
+            return bounds.replaced({owner: add(bounds[owner], sign * distance) for owner, distance in pairs})
+
+        return self._with_bounds(shifted(self._lower, -1), shifted(self._upper, 1))
+
+    def rigid_part(self) -> Model:
+        """The original model without its objective, and without the bounds that may move."""
+        bounds = _without(self._lower, self._movable, -np.inf), _without(self._upper, self._movable, np.inf)
+        return self._with_bounds(*bounds).replace(c=np.zeros_like(self.original.c))
+
+    def _with_bounds(self, lower: Numbers, upper: Numbers) -> Model:
+        rows, columns = np.split(np.arange(len(lower)), [self.original.shape[0]])
+        return self.original.replace(
+            row_lower=lower.take(rows),
+            row_upper=upper.take(rows),
+            col_lower=lower.take(columns),
+            col_upper=upper.take(columns),
+        )
+
+
+def rounded_up(distance: Fraction) -> float:
+    """The nearest float whose meaning, its shortest decimal, is no less."""
+    rounded = float(distance)
+    return rounded if meaning(rounded) >= distance else math.nextafter(rounded, math.inf)
+
+
+def _without(bounds: Numbers, positions: NDArray[np.intp], infinity: float) -> Numbers:
+    return bounds.placed(positions, Numbers(np.full(len(positions), infinity)))
