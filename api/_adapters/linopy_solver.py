@@ -1,10 +1,12 @@
 """The solver behind `deferlp.linopy`. This module loads linopy."""
 
+import functools
 import warnings
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
+import linopy
 import numpy as np
 from linopy import constants, solvers
 
@@ -32,7 +34,13 @@ class Deferlp(solvers.Solver):  # type: ignore[misc]
     """
 
     display_name = _NAME
-    features = frozenset({solvers.SolverFeature.DIRECT_API, solvers.SolverFeature.SOLUTION_FILE_NOT_NEEDED})
+    features = frozenset(
+        {
+            solvers.SolverFeature.DIRECT_API,
+            solvers.SolverFeature.IIS_COMPUTATION,
+            solvers.SolverFeature.SOLUTION_FILE_NOT_NEEDED,
+        }
+    )
 
     io_api: str | None
     solver_model: Model | Answer | None
@@ -117,6 +125,36 @@ def _by_label(values: Vector, labels: Vector, size: int) -> Vector:
     return spread
 
 
+def conflicting_labels(solver: Deferlp) -> list[int]:
+    """The labels of the constraints in an irreducible infeasible subsystem, or none if there is no such."""
+    from deferlp._explain.conflict import FeasibleError, find_conflict
+
+    answer = solver.solver_model
+    assert isinstance(answer, Answer)
+    if answer.result.status in (Status.OPTIMAL, Status.UNBOUNDED):
+        return []
+    try:
+        conflict = find_conflict(answer.model, time_limit=solver.options.get("time_limit"))
+    except FeasibleError:
+        return []
+    if conflict.status == Status.INTERRUPTED:
+        raise KeyboardInterrupt
+    if conflict.model is None:
+        raise RuntimeError(f"deferlp found no irreducible infeasible subsystem: {conflict.status}")
+    return sorted({int(bound.name.removeprefix("c")) for bound in conflict.bounds if bound.kind == "row"})
+
+
+def _extend_compute_infeasibilities() -> None:
+    """linopy's method names its own solvers one by one. It still gets the models of other solvers."""
+    original = linopy.Model.compute_infeasibilities
+
+    @functools.wraps(original)
+    def compute_infeasibilities(self: Any) -> Any:
+        return conflicting_labels(self.solver) if isinstance(self.solver_model, Answer) else original(self)
+
+    linopy.Model.compute_infeasibilities = compute_infeasibilities
+
+
 def register() -> None:
     """linopy has no way to add a name, so this extends its own lists. Its default solver stays the same."""
     names, key = solvers.SolverName, Deferlp.__name__
@@ -127,6 +165,7 @@ def register() -> None:
         names._member_map_[key] = names._value2member_map_[_NAME] = member
         names._member_names_.append(key)
         solvers._SOLVER_PROBE_ORDER += (_NAME,)
+        _extend_compute_infeasibilities()
     setattr(solvers, key, Deferlp)
     solvers.available_solvers.refresh()
     solvers.licensed_solvers.refresh()

@@ -155,3 +155,66 @@ def test_the_marginal_prices_of_a_congested_network_are_those_of_highs():
     assert np.ptp(theirs, axis=1).max() > 1
     assert our_cost == pytest.approx(their_cost, rel=1e-10)
     np.testing.assert_allclose(ours, theirs, atol=1e-8)
+
+
+def congested_network():
+    """In the second hour the town needs 130, and can get 20 from its own plant and 80 by the line."""
+    network = pytest.importorskip("pypsa").Network(snapshots=range(3))
+    network.add("Carrier", "AC")
+    network.add("Bus", ["coast", "town"])
+    network.add("Line", "cable", bus0="coast", bus1="town", x=1, r=1, s_nom=80)
+    network.add("Generator", ["wind", "gas"], bus=["coast", "town"], p_nom=[500, 20], marginal_cost=[1, 45])
+    network.add("Load", "homes", bus="town", p_set=[90, 130, 70])
+    return network
+
+
+def test_the_infeasibilities_of_a_network_are_its_conflict(capsys):
+    network = congested_network()
+    assert network.optimize(solver_name="deferlp", compute_infeasibilities=True) == ("warning", "infeasible")
+    built = network.model
+    places = [built.constraints.get_label_position(label) for label in built.compute_infeasibilities()]
+    assert sorted((name, place["name"], place["snapshot"]) for name, place in places) == [
+        ("Bus-nodal_balance", "town", 1),
+        ("Generator-fix-p-upper", "gas", 1),
+        ("Line-fix-s-upper", "cable", 1),
+    ]
+    built.print_infeasibilities()
+    assert capsys.readouterr().out == built.format_infeasibilities() + "\n"
+    assert "Line-fix-s-upper" in built.format_infeasibilities()
+    assert deferlp.repair(built.solver_model.model).total == 30
+
+
+def test_pypsa_logs_the_conflict_where_it_asks_for_one(monkeypatch, caplog):
+    network = congested_network()
+    optimize = importlib.import_module("pypsa.optimization.optimize")
+    monkeypatch.setattr(optimize, "available_solvers", ["gurobi"])
+    with caplog.at_level("INFO", optimize.logger.name):
+        network.optimize(solver_name="deferlp", compute_infeasibilities=True)
+    assert "Line-fix-s-upper" in caplog.text
+
+
+def with_masked_floors(floors):
+    built = linopy.Model()
+    x = built.add_variables(0, pandas.Series([5, 5, 5]), name="x")
+    built.add_constraints(x >= pandas.Series(floors), mask=pandas.Series([False, True, True]))
+    built.add_objective(x.sum())
+    return built
+
+
+@pytest.mark.parametrize(("floors", "labels"), [([9, 1, 9], [2]), ([9, 1, 2], [])])
+def test_infeasibilities_are_labels_and_not_positions(floors, labels):
+    built = with_masked_floors(floors)
+    built.solve("deferlp")
+    assert built.compute_infeasibilities() == labels
+
+
+def test_infeasibilities_keep_to_the_time_limit():
+    built = with_masked_floors([9, 1, 9])
+    built.solve("deferlp", time_limit=0)
+    with pytest.raises(RuntimeError, match="time_limit"):
+        built.compute_infeasibilities()
+
+
+def test_infeasibilities_without_deferlp_are_left_to_linopy():
+    with pytest.raises(NotImplementedError, match="not supported for 'unknown'"):
+        with_masked_floors([9, 1, 9]).compute_infeasibilities()
