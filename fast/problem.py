@@ -2,16 +2,14 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csc_array
 
 from deferlp.fast.columns import Columns
-
-if TYPE_CHECKING:
-    from deferlp.model.lp import Model
+from deferlp.model.lp import Model, fits_float64
 
 Floats: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.int32]
@@ -35,9 +33,11 @@ class Problem:
     col_lower: Floats
     col_upper: Floats
     offset: float = 0.0
+    has_exact_integers: bool = False
+    """Whether it is known that no number was rounded to a whole one below 2⁵³."""
 
     @classmethod
-    def of(cls, model: "Model") -> "Problem":
+    def of(cls, model: Model) -> "Problem":
         """The model as a minimisation: a maximised objective changes its sign."""
         return cls(
             model.c if model.sign > 0 else -model.c,
@@ -47,6 +47,7 @@ class Problem:
             model.col_lower,
             model.col_upper,
             model.sign * model.offset,
+            fits_float64(model),
         )
 
     @cached_property

@@ -53,7 +53,7 @@ def at_vertex(judge: Judge, interior: Outcome, options: Options, control: Contro
     )
     status = vertex.status
     if status is Status.OPTIMAL:
-        point = judge.point(vertex.x, vertex.row_duals)
+        point = judge.point(vertex.x, vertex.row_duals, vertex.places)
         status = Status.OPTIMAL if point.error <= judge.tolerance else Status.NUMERICAL_TROUBLE
         if status is Status.OPTIMAL or interior.status is not Status.OPTIMAL or options.vertex:
             bases = {"row_basis": vertex.row_basis, "col_basis": vertex.col_basis}

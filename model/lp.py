@@ -212,6 +212,11 @@ def parts_of(model: Model) -> Parts:
     return model._parts
 
 
+def fits_float64(model: Model) -> bool:
+    """Whether every number is known to be the shortest decimal of its float."""
+    return not any(part.originals is not None or part.digits is not None for part in model._parts)
+
+
 def spellings_of(model: Model) -> dict[str, Any]:
     """The model's `row_names` and `col_names`, to be passed on without being spelled out."""
     return {key: vars(model)[key] for key in ("row_names", "col_names")}

@@ -6,7 +6,7 @@ from deferlp.fast.again.survey import Survey
 from deferlp.fast.interior import Options, Outcome
 from deferlp.fast.prepare import own_units
 from deferlp.fast.problem import Problem
-from deferlp.fast.simplex import Ending, Form, Start, WarmSimplex, level, statuses_of
+from deferlp.fast.simplex import Ending, Form, Places, Start, WarmSimplex, level, statuses_of
 from deferlp.fast.verdict import Judge, Point
 from deferlp.model.control import Control, Stage
 from deferlp.model.lp import Model
@@ -107,13 +107,14 @@ class Factored:
         x, duals = simplex.solution()
         self.start = Start(x, duals, simplex.places(), None, self._form.unit[: len(x)])
 
-    def _measured(self, judge: Judge) -> Point:
-        return judge.point(self.start.x / self.units.x, self.start.row_duals / self.units.row_duals)
+    def _measured(self, judge: Judge, places: Places | None = None) -> Point:
+        return judge.point(self.start.x / self.units.x, self.start.row_duals / self.units.row_duals, places)
 
     def _judged(self, judge: Judge, simplex: WarmSimplex, ending: Ending) -> Outcome | None:
         """A ray must be beyond doubt as well, since the interior point may find a better one."""
         self._note(simplex)
-        point, status = self._measured(judge), ending.status
+        status = ending.status
+        point = self._measured(judge, self.start.places if status is Status.OPTIMAL else None)
         if status is Status.OPTIMAL and point.error <= judge.tolerance:
             assert self.start.places is not None
             rows, columns = (

@@ -1,5 +1,8 @@
 from typing import TypedDict
 
+import numpy as np
+from numpy.typing import NDArray
+
 from deferlp.fast.problem import Floats, Problem
 
 class _Errors(TypedDict):
@@ -12,3 +15,6 @@ class _Errors(TypedDict):
 def point_errors(
     problem: Problem, x: Floats, y: Floats, rounding: float, negligible: float, far: float
 ) -> tuple[tuple[Floats, Floats, Floats], _Errors, _Errors, float]: ...
+def vertex_uncertainty(
+    problem: Problem, x: Floats, y: Floats, z: Floats, places: NDArray[np.int8], far: float
+) -> float: ...

@@ -84,3 +84,66 @@ cdef inline void add_errors(
     errors.gap += term
     errors.spread += larger(fabs(term) - noise, 0)
     errors.uncertainty += fabs(term) + noise
+
+
+def vertex_uncertainty(
+    problem, const double[::1] x, const double[::1] y, const double[::1] z, const signed char[::1] places, double far
+):
+    """A first-order bound on the distance of c·x from the optimum, given the basis: 0 for basic in `places`.
+
+    It is |yᵀ(Ax − b)| over the nonbasic rows, in twice the precision, plus each multiplier of the wrong sign
+    times its variable's range, plus the effect of rounding the data to float64.
+    """
+    cdef Columns matrix = problem.columns
+    cdef const double[::1] cost = problem.cost, col_lower = problem.col_lower, col_upper = problem.col_upper
+    cdef const double[::1] row_lower = problem.row_lower, row_upper = problem.row_upper
+    if not (x.shape[0] == z.shape[0] == matrix.width and y.shape[0] == places.shape[0] - x.shape[0] == matrix.height):
+        raise ValueError("the vertex and the problem differ in size")
+    cdef double[:, ::1] rows = np.zeros((matrix.height, 2))
+    cdef double exact_below = 2.0**53 if problem.has_exact_integers else 0
+    cdef double residual = 0, signs = 0, data = inexact(problem.offset, exact_below), summed = 0, bound
+    cdef Py_ssize_t i, j, k
+    with nogil:
+        for j in range(matrix.width):
+            data += inexact(cost[j], exact_below) * fabs(x[j])
+            summed += fabs(cost[j] * x[j])
+            if places[j]:
+                data += fabs(z[j]) * inexact(x[j], exact_below)
+                signs += gain_from_sign(x[j], z[j], col_lower[j], col_upper[j], far)
+            for k in range(matrix.start[j], matrix.start[j + 1] if x[j] else 0):
+                i = matrix.row[k]
+                add_product(&rows[i, 0], matrix.value[k], x[j])
+                data += inexact(matrix.value[k], exact_below) * fabs(y[i] * x[j])
+        for i in range(matrix.height):
+            if places[matrix.width + i]:
+                bound = row_lower[i] if rows[i, 0] - row_lower[i] <= row_upper[i] - rows[i, 0] else row_upper[i]
+                bound = 0 if isinf(bound) else bound
+                residual += y[i] * ((rows[i, 0] - bound) + rows[i, 1])
+                data += fabs(y[i]) * inexact(bound, exact_below)
+                signs += gain_from_sign(bound, y[i], row_lower[i], row_upper[i], far)
+    return fabs(residual) + signs + 2.0**-53 * data + 2.0**-50 * summed
+
+
+cdef inline double inexact(double value, double exact_below) noexcept nogil:
+    """The magnitude of a datum that float64 may have rounded, and otherwise zero."""
+    return 0 if fabs(value) < exact_below and value == <double> <long long> value else fabs(value)
+
+
+cdef inline double gain_from_sign(double value, double multiplier, double lower, double upper, double far) noexcept nogil:
+    """What moving a nonbasic variable to the bound that its multiplier belongs to would gain."""
+    cdef double bound = lower if multiplier > 0 else upper
+    return fabs(multiplier * (value - bound if fabs(bound) < far or value == bound else value))
+
+
+cdef inline void add_product(double* total, double a, double b) noexcept nogil:
+    """Add a·b to the unevaluated sum total[0] + total[1], by Dekker's product and Knuth's sum."""
+    cdef double product = a * b, a_high = upper_half(a), b_high = upper_half(b)
+    cdef double a_low = a - a_high, b_low = b - b_high, new = total[0] + product, taken = new - total[0]
+    total[1] += (total[0] - (new - taken)) + (product - taken)
+    total[1] += ((a_high * b_high - product) + a_high * b_low + a_low * b_high) + a_low * b_low
+    total[0] = new
+
+
+cdef inline double upper_half(double value) noexcept nogil:
+    cdef double scaled = 134217729.0 * value  # 2²⁷ + 1
+    return scaled - (scaled - value)

@@ -18,8 +18,8 @@ DISAGREEMENT = 1e3
 counts as no smaller than that of the presolved problem over this."""
 
 APPARENT, STALLED, CONVERGED = 1e-3, 0.1, 1e-11
-"""A ray whose estimated error is below the first is refined when further steps will do little for it: the last
-left more than the second of that error, or it is below the third. Another try needs a tenfold gain."""
+"""A ray whose estimated error is below the first is refined when further steps will do little for it: the
+last left more than the second of that error, or it is below the third. Another try needs a tenfold gain."""
 
 
 class Iterate(NamedTuple):
@@ -32,7 +32,7 @@ class Evidence:
     def __init__(self, judge: Judge, prepared: Prepared, unit: float, refinement: RayRefinement) -> None:
         self.judge, self.prepared, self.unit, self.refinement = judge, prepared, unit, refinement
         self.refined: dict[Status, Ray] = {}
-        """A ray that refinement has brought within the tolerance. It stands for those of all later iterates."""
+        """A ray that refinement has brought within the tolerance. It stands for those of later iterates."""
         self.last_estimate, self.next_try = math.inf, APPARENT
         self.tolerance, matrix = judge.tolerance, prepared.form.matrix
         self.best = Iterate(np.zeros(matrix.width), np.zeros(matrix.height), 1.0)

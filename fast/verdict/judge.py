@@ -1,13 +1,15 @@
 """Measures points and rays on the user's own problem: unscaled, and row by row."""
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from deferlp.fast.problem import FAR_BOUND, Floats, Problem
-from deferlp.fast.verdict._errors import point_errors
+from deferlp.fast.verdict._errors import point_errors, vertex_uncertainty
 from deferlp.fast.verdict.caveats import Cause, Caveat
 from deferlp.model.result import Residuals
 
@@ -27,8 +29,9 @@ OBJECTIVE_TOLERANCES = 20
 leaves a margin below the hundred that a verdict promises."""
 
 NEAR_ZERO = 1e-3
-"""An objective that cannot be told from zero is judged against this share of the least that it could be
-otherwise: the smallest cost times the smallest bound, over the largest entry."""
+"""At a vertex, an objective within rounding of zero is measured against the smallest cost times the smallest
+bound. An interior point's gap can hide a true optimum, so there it is this fraction of that, over the largest
+entry."""
 
 HIDDEN_TOLERANCES = 1e4
 """A row's tolerance is relative to its terms, so at x near 1e16 it passes while missing its bound by 1. A
@@ -98,10 +101,15 @@ class Judge:
         )
 
     @cached_property
+    def least_objective(self) -> float:
+        """The smallest cost times the smallest bound."""
+        costs, bounds = self.problem.cost_sizes, self.problem.bound_sizes
+        return float(costs.min(initial=np.inf) * (bounds.min() if len(bounds) else 1))
+
+    @cached_property
     def near_zero(self) -> float:
-        costs, bounds, entries = self.problem.cost_sizes, self.problem.bound_sizes, self.problem.matrix.data
-        least = costs.min(initial=np.inf) * (bounds.min() if len(bounds) else 1)
-        return float(NEAR_ZERO * least / max(entries.max(initial=1), -entries.min(initial=0)))
+        entries = self.problem.matrix.data
+        return float(NEAR_ZERO * self.least_objective / max(entries.max(initial=1), -entries.min(initial=0)))
 
     @cached_property
     def column_rounding(self) -> Floats:
@@ -126,8 +134,11 @@ class Judge:
         """The point to return when there is no iterate."""
         return self.point(np.zeros(self.matrix.width), np.zeros(self.matrix.height))
 
-    def point(self, x: Floats, y: Floats) -> Point:
-        """The point, with x moved inside its bounds and y given its signs, and its errors."""
+    def point(self, x: Floats, y: Floats, places: NDArray[np.int8] | None = None) -> Point:
+        """The point, with x moved inside its bounds and y given its signs, and its errors.
+
+        With the `places` of a basis, 0 for basic, a warning about the objective gets a sharper estimate.
+        """
         problem = self.problem
         (x, y, z), rows, columns, hidden = point_errors(problem, x, y, ROUNDING, NEGLIGIBLE, FAR_BOUND)
         objective = float(problem.cost @ x) + problem.offset
@@ -135,14 +146,23 @@ class Judge:
         gap = max(abs(rows["gap"] + columns["gap"]), rows["spread"] + columns["spread"])
         residuals = Residuals(rows["primal"], columns["dual"], gap / (1 + abs(objective)))
         uncertainty = rows["uncertainty"] + columns["uncertainty"] if self.has_objective else 0
-        scale = abs(objective) if abs(objective) > 2 * uncertainty else self.near_zero
+        if places is None:
+            of_objective = self.objective_doubt(objective, uncertainty, lambda: self.near_zero)
+        elif not (of_objective := self.objective_doubt(objective, uncertainty, lambda: 0)) <= 1:
+            uncertainty = vertex_uncertainty(problem, x, y, z, places, FAR_BOUND)
+            of_objective = self.objective_doubt(objective, uncertainty, lambda: self.least_objective)
         doubts = (
-            uncertainty / OBJECTIVE_TOLERANCES / self.tolerance / (scale or math.ulp(0)),
+            of_objective,
             max(residuals.primal, residuals.dual * self.has_objective) / self.clean_residual,
             hidden / (HIDDEN_TOLERANCES * max(self.tolerance, USUAL_TOLERANCE)),
         )
         doubt = max(doubts)
         return Point(x, y, z, objective, residuals, doubt, CAUSES[doubts.index(doubt)])
+
+    def objective_doubt(self, objective: float, uncertainty: float, of_zero: Callable[[], float]) -> float:
+        """`of_zero` gives the scale of an objective that cannot be told from zero."""
+        scale = abs(objective) if abs(objective) > 2 * uncertainty or not uncertainty else of_zero()
+        return uncertainty / OBJECTIVE_TOLERANCES / self.tolerance / (scale or math.ulp(0))
 
     def infeasibility(self, y: Floats) -> Ray:
         """y as Farkas multipliers, once the noise that spoils a column's sign is removed."""

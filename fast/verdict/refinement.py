@@ -3,7 +3,8 @@
 A ray v must give each entry of Mv a sign, where M is Aᵀ for a Farkas ray and A for an improving one. The
 correction δ is the affine-scaling step that removes the violations:
 
-    minimise Σ (δᵢ/vᵢ)² + Σ ((Mδ)ⱼ/(Mv)ⱼ)² over the entries that hold, subject to (M(v + δ))ⱼ = 0 for the rest.
+    minimise Σ (δᵢ/vᵢ)² + Σ ((Mδ)ⱼ/(Mv)ⱼ)² over the entries that hold,
+    subject to (M(v + δ))ⱼ = 0 for the rest.
 
 Rounding errors shrink under it, entry by entry. A real violation stays, or takes the ray's objective with it.
 """
@@ -33,7 +34,7 @@ GOAL = 1e-15
 """The residual at which the solves end, as a fraction of its terms."""
 
 REGULARISATION = 1e-13
-"""Of an entry of Mv that must become zero, relative to the square of its terms. Float64 allows little less."""
+"""Of an entry of Mv that must become zero, relative to the square of its terms."""
 
 ACTIVE = 3e-6
 """An entry of Mv below this fraction of its terms must become zero: the regularisation would swamp it."""
