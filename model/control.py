@@ -22,10 +22,10 @@ _REPORT_SECONDS = 0.2
 BUDGET_FACTOR = 4
 """Checks of an answer's accuracy may take this multiple of the work that found the answer."""
 
-LEAST_BUDGET = 1e10
-"""And at least this, about ten seconds: a small model can then go all the way to exact pivots."""
+LEAST_BUDGET = 2e10
+"""And at least this, under a minute: a model of 100,000 nonzeros can then go on to multiprecision pivots."""
 
-WITHOUT_AN_ANSWER = 12
+WITHOUT_AN_ANSWER = 4
 """Multiplies the budget while there is no answer to fall back on."""
 
 

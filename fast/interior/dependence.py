@@ -26,11 +26,6 @@ NOTHING_LEFT = 1e-3
 EXACT = 1e-14
 """The image of an exact dependence, as a share of its terms: rounding."""
 
-ROUNDED, MANY_LINES, MANY_ROWS = 1e-8, 100, 1000
-"""So many lines do not cancel to eight digits by chance. They obey a law, such as a network's, and their data
-were rounded; lines that are ill-conditioned in earnest are few, or have larger singular values too. Higher
-precision could only follow the rounding, which beyond so many rows it takes too long to do."""
-
 MOST_PROJECTIONS = 6
 FADING = 0.05
 """An image that a projection shrinks to this share belongs to a direction that the iteration can see."""
@@ -55,7 +50,7 @@ def caveat_of(prepared: Prepared, rows: Dependence, columns: Dependence) -> Cave
         return Caveat.about(Cause.DEPENDENT_COLUMNS, prepared.restore_direction(columns.near))
     if rows.near is not None:
         return Caveat.about(Cause.DEPENDENT_ROWS, prepared.restore_multipliers(rows.near))
-    return Caveat(Cause.NEARLY_PARALLEL) if prepared.presolved.saw_near_twins else None
+    return Caveat(Cause.NEARLY_PARALLEL) if prepared.has_near_twins else None
 
 
 def of_rows(form: StandardForm, system: NewtonSystem, projected: Floats) -> Dependence:
@@ -70,7 +65,7 @@ def of_rows(form: StandardForm, system: NewtonSystem, projected: Floats) -> Depe
     def preimage(sides: Floats) -> Floats:
         return system.project(sides, np.zeros(height))[width:]
 
-    return remainder(projected, image, preimage, height)
+    return remainder(projected, image, preimage)
 
 
 def of_loose_columns(form: StandardForm, system: NewtonSystem) -> Dependence:
@@ -90,10 +85,10 @@ def of_loose_columns(form: StandardForm, system: NewtonSystem) -> Dependence:
     def preimage(sides: Floats) -> Floats:
         return system.project(np.zeros(width), sides)[:width] * loose
 
-    return remainder(arbitrary(width) * loose, image, preimage, height)
+    return remainder(arbitrary(width) * loose, image, preimage)
 
 
-def remainder(vector: Floats, image: _Map, preimage: _Map, height: int) -> Dependence:
+def remainder(vector: Floats, image: _Map, preimage: _Map) -> Dependence:
     """`image` gives the product with the matrix beside its terms, and `preimage` undoes it where it can."""
     product, error = image(vector), np.inf
     for _ in range(MOST_PROJECTIONS):
@@ -106,15 +101,9 @@ def remainder(vector: Floats, image: _Map, preimage: _Map, height: int) -> Depen
             return Dependence(exact=vector)
         if not error < FADING * before:
             return Dependence(
-                near=vector if height <= MANY_ROWS or not is_rounded_law(vector, error) else None
+                near=vector
             )
     return Dependence()
-
-
-def is_rounded_law(vector: Floats, error: float) -> bool:
-    squares = vector * vector
-    lines = squares.sum() ** 2 / (squares @ squares)
-    return bool(lines >= MANY_LINES and error <= ROUNDED * np.abs(vector).max())
 
 
 def arbitrary(size: int) -> Floats:

@@ -6,6 +6,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from deferlp import Model
+from deferlp.model.arrays import Entries
+from deferlp.model.lp import parts_of
+from deferlp.model.numbers import joined
 from support.verdicts import INF, planted
 
 
@@ -174,6 +177,27 @@ def float32_transport(rng):
     sources, sinks = rng.integers(8, 25, 2)
     masses = [rng.random(size, np.float32) for size in (sources, sinks)]
     return transport(rng.random((sources, sinks)), *((mass / mass.sum()).astype(float) for mass in masses))
+
+
+def network(side):
+    """Flows with gains on a square grid, with 12·side² nonzeros or so. Every node can buy, at a price."""
+    rng, nodes = np.random.default_rng(side), np.arange(side * side).reshape(side, side)
+    pairs = [(nodes[:, :-1], nodes[:, 1:]), (nodes[:-1], nodes[1:]), (nodes[:-1, :-1], nodes[1:, 1:])]
+    tails, heads = (np.concatenate([pair[k].ravel() for pair in pairs] + [pair[1 - k].ravel() for pair in pairs]) for k in (0, 1))
+    arcs, shape = np.arange(len(tails)), (side * side, len(tails))
+    gains = sp.csc_array((rng.choice([0.75, 0.875, 1], len(arcs)), (heads, arcs)), shape)
+    matrix = sp.hstack([gains - sp.csc_array((np.ones(len(arcs)), (tails, arcs)), shape), sp.eye(side * side)])
+    costs, demands = np.r_[rng.integers(1, 9, len(arcs)), rng.integers(5, 60, side * side)], rng.integers(0, 9, side * side)
+    return Model(costs, matrix, demands, demands, 0, np.r_[rng.integers(1, 20, len(arcs)), [INF] * side * side])
+
+
+def beside(small, large, weight=1):
+    """Both models in one, exactly. The large one's costs count `weight` times, in the small one's sense."""
+    ours, theirs = parts_of(small), parts_of(large.replace(c=large.c * weight * small.sign * large.sign))
+    entries = sp.block_diag([small.A, large.A], format="csc").tocoo()
+    matrix = Entries(entries.shape, entries.row, entries.col, joined([ours.A, theirs.A]))
+    vectors = {name: joined([getattr(ours, name), getattr(theirs, name)]) for name in ours._fields[2:-1]}
+    return Model(joined([ours.c, theirs.c]), matrix, **vectors, offset=ours.offset, sense=small.sense)
 
 
 KINDS = [

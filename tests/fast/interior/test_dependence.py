@@ -8,7 +8,7 @@ import pytest
 from deferlp import Model
 from deferlp.algorithm.protocol import Breakdown
 from deferlp.fast.interior import Infeasible, Options, dependence, embed, flat_rays
-from deferlp.fast.interior.dependence import Dependence, is_rounded_law, remainder
+from deferlp.fast.interior.dependence import Dependence, remainder
 from deferlp.fast.problem import Problem
 
 
@@ -62,14 +62,14 @@ def test_an_exact_dependence_is_contradicted_by_more_than_rounding_of_the_sides(
     assert not Dependence().contradicts(np.ones(2))
 
 
-def left_of(*errors, size=100, terms=0.0, height=1, start=0.5):
+def left_of(*errors, size=100, terms=0.0, start=0.5):
     """The projections leave a vector alone, and its image has these errors in turn."""
     images = iter([1, *errors])
 
     def image(_):
         return np.array([[next(images), terms]])
 
-    return remainder(np.full(size, start), image, lambda _: 0, height)
+    return remainder(np.full(size, start), image, lambda _: 0)
 
 
 def test_what_is_left_is_exact_at_fourteen_digits_of_its_terms_or_of_itself():
@@ -83,20 +83,6 @@ def test_an_image_that_keeps_fading_or_a_vector_that_is_gone_shows_no_dependence
     assert left_of(*0.04 ** np.arange(7)) == left_of(1, start=0.9e-3) == Dependence()
     assert left_of(1, 0.04, 0.04 * 0.06).near is not None
     assert left_of(1, 1, start=1.1e-3).near is not None
-
-
-@pytest.mark.parametrize(
-    ("height", "size", "error", "is_near"),
-    [(1001, 100, 1e-8, False), (1000, 100, 1e-8, True), (1001, 99, 1e-8, True), (1001, 100, 1.1e-8, True)],
-)
-def test_beyond_a_thousand_rows_a_law_of_a_hundred_lines_to_eight_digits_is_exact(
-    height, size, error, is_near
-):
-    assert (left_of(error / 2, error / 2, size=size, height=height).near is not None) is is_near
-
-
-def test_lines_with_little_weight_do_not_count_towards_a_law():
-    assert not is_rounded_law(np.r_[np.full(50, -3.0), np.full(500, 1e-3)], 0)
 
 
 def test_the_arbitrary_vector_has_a_part_along_every_simple_pattern():
