@@ -26,6 +26,8 @@ def solve(
     model: Model, options: solver.Options, warm: "Continuation | None" = None, control: Control | None = None
 ) -> Result:
     control = control or Control(options.time_limit)
+    if warm is not None and warm.has_conflict(model):
+        options = replace(options, has_conflict=True)
     result = accurate(model, options, warm, control)
     if result.status is Status.INFEASIBLE:
         result = within_tolerance(model, result, options, warm, control)
@@ -59,8 +61,10 @@ def within_tolerance(
         everywhere, share = share > 0, min(widest, max(MARGIN * conflict.share, GROWTH * share, NOISE))
         control.note(Stage.LOOSENING.value)
         looser = conflict.loosened(model, share, everywhere=everywhere)
-        result = accurate(looser, options, warm, control, result.iterations)
+        result = accurate(looser, replace(options, has_conflict=True), warm, control, result.iterations)
         if result.status is not Status.INFEASIBLE:
+            if warm is not None:
+                warm.note_conflict(model)
             primal = solver.residuals_of(model, result).primal
             if result.status.is_verdict and not primal <= options.tolerance:
                 result = replace(result, status=Status.NUMERICAL_TROUBLE)

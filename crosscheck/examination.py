@@ -144,7 +144,7 @@ class Examination:
         if (
             watched.status is Status.INFEASIBLE
             and self.case.model.c.any()
-            and not self.watcher.evidence.judge.has_objective
+            and not self.watcher.evidence.judge.problem.cost.any()
         ):
             self.log.paths.add("infeasible after a ray")
 

@@ -9,6 +9,8 @@ from deferlp.fast.verdict import Judge
 from deferlp.model.lp import Model
 from deferlp.model.result import Result, Status
 
+NEAR_ZERO = 1e-3
+"""Of the least cost times the least bound over the largest entry: the scale of an objective near zero."""
 NOISES = (1e-9, 1e-5)
 """Shares of each entry, below the tolerance and above it."""
 PROMISED = 100
@@ -19,6 +21,11 @@ def check_judge(model: Model, result: Result, tolerance: float, log: Log) -> Non
     problem, random = Problem.of(model), np.random.default_rng(0)
     judge, measures = Judge(problem, tolerance), Measures(problem)
     unseen = measures.rounding + NEGLIGIBLE
+
+    bounds, entry = problem.bound_sizes, np.abs(problem.matrix.data).max(initial=1)
+    near_zero = (
+        NEAR_ZERO * problem.cost_sizes.min(initial=np.inf) * (bounds.min() if len(bounds) else 1) / entry
+    )
 
     def spoilt(values: Floats, noise: float) -> Floats:
         return values * (1 + noise * random.uniform(-1, 1, len(values)))
@@ -32,7 +39,7 @@ def check_judge(model: Model, result: Result, tolerance: float, log: Log) -> Non
         ours = measures.point(point.x, point.row_duals)
         compare("x", point.residuals.primal, ours.primal)
         compare("the duals", point.residuals.dual, ours.dual)
-        gap, scale = ours.gap * (1 + abs(ours.objective)), max(abs(ours.objective), judge.near_zero)
+        gap, scale = ours.gap * (1 + abs(ours.objective)), max(abs(ours.objective), near_zero)
         is_sure = gap <= PROMISED * tolerance * scale
         log.require(Check.JUDGE, is_sure or point.doubt > 1, f"it has no doubt about a gap of {gap:.3g}")
         if result.ray is not None:

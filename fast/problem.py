@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csc_array
 
 from deferlp.fast.columns import Columns
-from deferlp.model.lp import Model, fits_float64
+from deferlp.model.lp import Model, parts_of
 
 Floats: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.int32]
@@ -47,7 +47,7 @@ class Problem:
             model.col_lower,
             model.col_upper,
             model.sign * model.offset,
-            fits_float64(model),
+            all([part.are_floats for part in parts_of(model)]),
         )
 
     @cached_property

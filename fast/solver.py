@@ -23,7 +23,7 @@ def solve(model: Model, options: Options, control: Control | None = None, done: 
     limits = Limits(options.tolerance, options.max_iterations, control)
     with single_threaded_blas(), np.errstate(all="ignore"):
         units = own_units(Problem.of(model))
-        judge = Judge(units.problem, options.tolerance)
+        judge = options.judge(units.problem)
         if crossing := find_crossing(model):
             outcome = Outcome(Status.INFEASIBLE, judge.origin())
         else:

@@ -212,11 +212,6 @@ def parts_of(model: Model) -> Parts:
     return model._parts
 
 
-def fits_float64(model: Model) -> bool:
-    """Whether every number is known to be the shortest decimal of its float."""
-    return not any(part.originals is not None or part.digits is not None for part in model._parts)
-
-
 def spellings_of(model: Model) -> dict[str, Any]:
     """The model's `row_names` and `col_names`, to be passed on without being spelled out."""
     return {key: vars(model)[key] for key in ("row_names", "col_names")}
@@ -245,7 +240,7 @@ def crossed(lower: Numbers, upper: Numbers, *, exactly: bool) -> NDArray[np.bool
 
 def _first_crossed(lower: Numbers, upper: Numbers, exactly: bool) -> int | None:
     found = crossed(lower, upper, exactly=exactly)
-    return int(found.argmax()) if found.any() else None
+    return int(found.argmax()) if np.count_nonzero(found) else None
 
 
 def _finite(values: Numbers, place: str) -> Numbers:

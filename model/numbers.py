@@ -72,6 +72,8 @@ def as_number(value: object) -> Number:
     """What a float, an integer, a `Decimal`, any rational or a string means."""
     if isinstance(value, float | np.floating | np.bool_):
         return float(value)
+    if type(value) is int and abs(value) <= _LARGEST_SAFE_INTEGER:
+        return float(value)
     if isinstance(value, str | Decimal):
         text = str(value).strip()
         return float(text) if is_infinity(text) or text.lower() == "nan" else simplest(parse_rational(text))
@@ -91,6 +93,11 @@ class Numbers:
     digits: NDArray[np.uint64] | None = None
     """Where the number is a decimal of 16 to 19 significant digits, those; elsewhere 0. Its float tells the
     sign and the power of ten. A file can have millions, and they become rationals only on demand."""
+
+    @property
+    def are_floats(self) -> bool:
+        """Whether each is known to be the shortest decimal of its float."""
+        return self.originals is None and self.digits is None
 
     @classmethod
     def of(cls, values: NDArray[Any], place: Callable[[int], str], none: float | None = None) -> "Numbers":

@@ -45,12 +45,12 @@ class Contents:
     def write(self, at: Positions, **vectors: Values) -> None:
         for label, values in vectors.items():
             part = self._parts[label]
-            if not isinstance(values, float) or part.originals is not None or part.digits is not None:
+            if not (part.are_floats and (isinstance(values, float) or values.are_floats)):
                 self._parts[label] = part.placed(at, spread(values, len(at)))
                 continue
             if not part.floats.flags.writeable:
                 part = self._parts[label] = Numbers(part.floats.copy())
-            part.floats[at] = values
+            part.floats[at] = values if isinstance(values, float) else values.floats
         self._is_changed = True
 
     def write_entries(self, entries: Entries) -> None:

@@ -119,6 +119,8 @@ def _bounds(value: Any, argument: str, size: int, absent: float) -> Values:
 def finite_numbers(value: Any, argument: str, size: int) -> Values:
     if _is_plain(value):
         return float(value) + 0.0
+    if type(value) is list and len(value) == size and all(map(_is_plain, value)):
+        return Numbers(np.array(value, np.float64) + 0.0)
     numbers = _vector(value, argument, size, None)
     refuse_where(np.isinf(numbers.floats), lambda index: f"{argument}[{index}]", "is infinite")
     return numbers

@@ -7,7 +7,7 @@ import numpy as np
 from deferlp.algorithm.stopping import STOPPAGES, status_after
 from deferlp.fast import solver
 from deferlp.fast.again.earlier import Earlier
-from deferlp.fast.again.factored import Factored
+from deferlp.fast.again.factored import Factored, share_bounds
 from deferlp.fast.again.survey import Survey
 from deferlp.fast.blas import single_threaded_blas
 from deferlp.fast.interior import Options, Outcome
@@ -24,6 +24,8 @@ UNTHREADED = 5000
 class Continuation:
     """What one solve leaves for the next: a basis, and its factors for as long as the matrix is the same."""
 
+    _conflicting: Model | None = None
+
     def __init__(self, start: Result | Earlier | None = None) -> None:
         self._earlier = Earlier.of(start) if isinstance(start, Result) else start
         self._factored: Factored | None = None
@@ -36,6 +38,14 @@ class Continuation:
 
     def without_factors(self) -> "Continuation":
         return Continuation(self._earlier)
+
+    def note_conflict(self, model: Model) -> None:
+        """Its bounds conflict within the tolerance, whatever the costs become."""
+        self._conflicting = model
+
+    def has_conflict(self, model: Model) -> bool:
+        known = self._conflicting
+        return known is not None and known.A is model.A and share_bounds(known, model)
 
     def learn(self, result: Result) -> None:
         """Go on from a result that other stages found, unless it has less to offer than what is kept."""

@@ -19,6 +19,16 @@ SIMILAR = 0.9
 """The last scaling is built upon if it covers this share of the columns."""
 
 
+def share_bounds(first: Model, second: Model) -> bool:
+    """Whether they have the very same arrays, as a workspace's models do until a bound is changed."""
+    return (
+        first.col_lower is second.col_lower
+        and first.col_upper is second.col_upper
+        and first.row_lower is second.row_lower
+        and first.row_upper is second.row_upper
+    )
+
+
 class Factored:
     def __init__(self, model: Model, start: Start) -> None:
         self.start = start
@@ -35,12 +45,7 @@ class Factored:
         old, problem, form = self._model, Problem.of(model), self._form
         if model.A is not old.A:
             return False
-        if not (
-            model.col_lower is old.col_lower
-            and model.col_upper is old.col_upper
-            and model.row_lower is old.row_lower
-            and model.row_upper is old.row_upper
-        ):
+        if not share_bounds(model, old):
             form = form.with_bounds_of(problem)
             if abs(level(form.lower, form.upper) - self._bound_level) > DRIFT:
                 return False
@@ -86,7 +91,7 @@ class Factored:
                     simplex.begin(self._problem, self.start)
                 else:
                     simplex.restate(self._form)
-                judge = Judge(problem, options.tolerance)
+                judge = options.judge(problem)
                 found = self._judged(judge, simplex, simplex.resume())
                 if found is None or found.accuracy:
                     found = self._judged(judge, simplex, simplex.optimise())
@@ -101,7 +106,7 @@ class Factored:
         return outcome._replace(conditioning=caveat) if caveat else outcome
 
     def point(self, options: Options) -> Point:
-        return self._measured(Judge(self.units.problem, options.tolerance))
+        return self._measured(options.judge(self.units.problem))
 
     def _note(self, simplex: WarmSimplex) -> None:
         x, duals = simplex.solution()

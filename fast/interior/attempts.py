@@ -46,6 +46,11 @@ class Options:
     listener: Listener | None = None
     wrap: Callable[[Any], Any] | None = None
     """Puts a stand-in between the loop and each frame, as the cross-check does."""
+    has_conflict: bool = False
+    """The bounds are known to conflict within the tolerance, so no exact optimum exists to be near to."""
+
+    def judge(self, problem: Problem) -> Judge:
+        return Judge(problem, self.tolerance, has_optimum=not self.has_conflict)
 
 
 class Setup(NamedTuple):
@@ -112,7 +117,7 @@ def embed(
 ) -> Embedding:
     """The problem's embedding at its starting point. Objectives are reported times `unit`."""
     control, team = control or Control(), team or Team()
-    tick, judge = control.tick, Judge(problem, options.tolerance)
+    tick, judge = control.tick, options.judge(problem)
     prepared = prepared_from(
         problem if setup.far_bounds else without_far_bounds(problem),
         tick,

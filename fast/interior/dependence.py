@@ -100,9 +100,7 @@ def remainder(vector: Floats, image: _Map, preimage: _Map) -> Dependence:
         if error <= EXACT * max(product[:, 1].max(initial=0), np.abs(vector).max()):
             return Dependence(exact=vector)
         if not error < FADING * before:
-            return Dependence(
-                near=vector
-            )
+            return Dependence(near=vector)
     return Dependence()
 
 

@@ -11,6 +11,8 @@ class _Errors(TypedDict):
     gap: float
     spread: float
     uncertainty: float
+    least_bound: float
+    least_cost: float
 
 def point_errors(
     problem: Problem, x: Floats, y: Floats, rounding: float, negligible: float, far: float

@@ -15,6 +15,7 @@ cdef struct Thresholds:
 cdef struct Errors:
     double primal, dual  # the worst relative violation of a bound, and of a sign
     double gap, spread, uncertainty  # sums of multiplier × slack
+    double least_bound, least_cost  # in magnitude, of those that are not zero
 
 
 def point_errors(problem, const double[:] x, const double[:] y, double rounding, double negligible, double far):
@@ -33,7 +34,7 @@ def point_errors(problem, const double[:] x, const double[:] y, double rounding,
     cdef double[::1] inside = vectors[0], duals = vectors[1], reduced_costs = vectors[2]
     cdef double[:, ::1] rows = np.zeros((matrix.height, 2))
     cdef Thresholds limits = Thresholds(rounding, negligible, far)
-    cdef Errors of_rows = Errors(0, 0, 0, 0, 0), of_columns = of_rows
+    cdef Errors of_rows = Errors(0, 0, 0, 0, 0, INFINITY, INFINITY), of_columns = of_rows
     cdef double hidden = 0, value, total, size, term, nearest, wrong, z
     cdef Py_ssize_t i, j, k
     with nogil:
@@ -51,6 +52,7 @@ def point_errors(problem, const double[:] x, const double[:] y, double rounding,
                 rows[i, 1] += fabs(term)
             z, size = cost[j] - total, size + fabs(cost[j])
             inside[j], reduced_costs[j] = value, z
+            of_columns.least_cost = least_size(of_columns.least_cost, cost[j])
             add_errors(&of_columns, value, fabs(value), z, size, col_lower[j], col_upper[j], limits)
             wrong = fabs(z) if isinf(col_lower[j] if z > 0 else col_upper[j]) else 0
             hidden = larger((wrong + rounding * size) / (1 + fabs(cost[j]) + (fabs(z) - wrong)), hidden)
@@ -60,6 +62,10 @@ def point_errors(problem, const double[:] x, const double[:] y, double rounding,
             nearest = smaller(larger(value, row_lower[i]), row_upper[i])
             hidden = larger((fabs(value - nearest) + rounding * size) / (1 + fabs(nearest)), hidden)
     return vectors, of_rows, of_columns, hidden
+
+
+cdef inline double least_size(double least, double value) noexcept nogil:
+    return smaller(fabs(value), least) if value != 0 else least
 
 
 cdef inline void add_errors(
@@ -74,6 +80,7 @@ cdef inline void add_errors(
     neglects a multiplier only beside a bound beyond `far`.
     """
     cdef double bound = lower if multiplier > 0 else upper, share = fabs(multiplier) / (1 + multiplier_size)
+    errors.least_bound = least_size(least_size(errors.least_bound, lower), upper)
     errors.primal = larger(larger(lower - value, value - upper) / (1 + value_size), errors.primal)
     if isinf(bound) or (share <= limits.negligible and fabs(value) < fabs(value - bound)):
         if fabs(bound) < limits.far:

@@ -18,9 +18,10 @@ class Cause(Enum):
     LARGE_TERMS = (
         "The terms of a row or a reduced cost are so large that their rounding could hide a violation."
     )
+    TINY_BLOCK = "A part of the model has costs or bounds so small that the residuals could hide them."
     POINT_RESIDUAL = (
-        "The point's residuals meet the tolerance, but iterative refinement does not reduce them to "
-        "rounding, so the exact model may have another optimum or none."
+        "The point's residuals meet the tolerance but exceed rounding, "
+        "so the exact model may have another optimum or none."
     )
     RAY_RESIDUAL = (
         "The ray meets the tolerance, but iterative refinement does not reduce its residuals to rounding, "

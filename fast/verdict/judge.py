@@ -1,9 +1,8 @@
 """Measures points and rays on the user's own problem: unscaled, and row by row."""
 
 import math
-from collections.abc import Callable
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +11,9 @@ from deferlp.fast.problem import FAR_BOUND, Floats, Problem
 from deferlp.fast.verdict._errors import point_errors, vertex_uncertainty
 from deferlp.fast.verdict.caveats import Cause, Caveat
 from deferlp.model.result import Residuals
+
+if TYPE_CHECKING:
+    from deferlp.fast.verdict.blocks import Blocks
 
 ROUNDING = 2.0**-50
 """What a sum cannot resolve, as a share of the size of its terms."""
@@ -53,7 +55,7 @@ SMALL = 1000
 USUAL_TOLERANCE = 1e-8
 """A finer tolerance asks for smaller residuals. It raises no more doubts about what they hide."""
 
-CAUSES = Cause.CANCELLATION, Cause.POINT_RESIDUAL, Cause.LARGE_TERMS
+CAUSES = Cause.CANCELLATION, Cause.POINT_RESIDUAL, Cause.LARGE_TERMS, Cause.TINY_BLOCK
 
 
 class Point(NamedTuple):
@@ -93,23 +95,24 @@ class Ray(NamedTuple):
 
 
 class Judge:
-    def __init__(self, problem: Problem, tolerance: float) -> None:
+    def __init__(self, problem: Problem, tolerance: float, *, has_optimum: bool = True) -> None:
+        """Without `has_optimum`, the objective need only meet the tolerance on the gap."""
         self.problem, self.tolerance, self.matrix = problem, tolerance, problem.columns
-        self.has_objective = np.count_nonzero(problem.cost) > 0
+        self.has_optimum = has_optimum
         self.clean_residual = (
             CLEAN * max(1, tolerance / USUAL_TOLERANCE) if len(self.matrix.data) <= SMALL else np.inf
         )
 
     @cached_property
-    def least_objective(self) -> float:
-        """The smallest cost times the smallest bound."""
-        costs, bounds = self.problem.cost_sizes, self.problem.bound_sizes
-        return float(costs.min(initial=np.inf) * (bounds.min() if len(bounds) else 1))
+    def largest_entry(self) -> float:
+        entries = self.problem.matrix.data
+        return float(max(entries.max(initial=1), -entries.min(initial=0)))
 
     @cached_property
-    def near_zero(self) -> float:
-        entries = self.problem.matrix.data
-        return float(NEAR_ZERO * self.least_objective / max(entries.max(initial=1), -entries.min(initial=0)))
+    def blocks(self) -> "Blocks":
+        from deferlp.fast.verdict.blocks import Blocks
+
+        return Blocks(self.problem)
 
     @cached_property
     def column_rounding(self) -> Floats:
@@ -145,23 +148,30 @@ class Judge:
         # Terms of either sign could hide each other in the gap, so their magnitudes count too.
         gap = max(abs(rows["gap"] + columns["gap"]), rows["spread"] + columns["spread"])
         residuals = Residuals(rows["primal"], columns["dual"], gap / (1 + abs(objective)))
-        uncertainty = rows["uncertainty"] + columns["uncertainty"] if self.has_objective else 0
+        least_cost, least_bound = columns["least_cost"], min(rows["least_bound"], columns["least_bound"])
+        of_zero = least_cost * (least_bound if least_bound < math.inf else 1)
+        uncertainty = rows["uncertainty"] + columns["uncertainty"]
+        if least_cost == math.inf or not self.has_optimum:
+            uncertainty = 0
         if places is None:
-            of_objective = self.objective_doubt(objective, uncertainty, lambda: self.near_zero)
-        elif not (of_objective := self.objective_doubt(objective, uncertainty, lambda: 0)) <= 1:
+            of_zero *= NEAR_ZERO / self.largest_entry
+        elif not self.objective_doubt(objective, uncertainty, 0) <= 1:
             uncertainty = vertex_uncertainty(problem, x, y, z, places, FAR_BOUND)
-            of_objective = self.objective_doubt(objective, uncertainty, lambda: self.least_objective)
+        coarse = HIDDEN_TOLERANCES * max(self.tolerance, USUAL_TOLERANCE)
+        dual = residuals.dual if least_cost < math.inf else 0
+        has_tiny_data = max(residuals.primal / least_bound, dual / least_cost) > coarse
         doubts = (
-            of_objective,
-            max(residuals.primal, residuals.dual * self.has_objective) / self.clean_residual,
-            hidden / (HIDDEN_TOLERANCES * max(self.tolerance, USUAL_TOLERANCE)),
+            self.objective_doubt(objective, uncertainty, of_zero),
+            max(residuals.primal, dual) / self.clean_residual,
+            hidden / coarse,
+            self.blocks.violation(x, z) / coarse if has_tiny_data and max(residuals) <= self.tolerance else 0,
         )
         doubt = max(doubts)
         return Point(x, y, z, objective, residuals, doubt, CAUSES[doubts.index(doubt)])
 
-    def objective_doubt(self, objective: float, uncertainty: float, of_zero: Callable[[], float]) -> float:
-        """`of_zero` gives the scale of an objective that cannot be told from zero."""
-        scale = abs(objective) if abs(objective) > 2 * uncertainty or not uncertainty else of_zero()
+    def objective_doubt(self, objective: float, uncertainty: float, of_zero: float) -> float:
+        """`of_zero` is the scale of an objective that cannot be told from zero."""
+        scale = abs(objective) if abs(objective) > 2 * uncertainty else of_zero
         return uncertainty / OBJECTIVE_TOLERANCES / self.tolerance / (scale or math.ulp(0))
 
     def infeasibility(self, y: Floats) -> Ray:

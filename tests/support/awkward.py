@@ -183,12 +183,22 @@ def network(side):
     """Flows with gains on a square grid, with 12·side² nonzeros or so. Every node can buy, at a price."""
     rng, nodes = np.random.default_rng(side), np.arange(side * side).reshape(side, side)
     pairs = [(nodes[:, :-1], nodes[:, 1:]), (nodes[:-1], nodes[1:]), (nodes[:-1, :-1], nodes[1:, 1:])]
-    tails, heads = (np.concatenate([pair[k].ravel() for pair in pairs] + [pair[1 - k].ravel() for pair in pairs]) for k in (0, 1))
+    tails, heads = (
+        np.concatenate([pair[k].ravel() for pair in pairs] + [pair[1 - k].ravel() for pair in pairs])
+        for k in (0, 1)
+    )
     arcs, shape = np.arange(len(tails)), (side * side, len(tails))
     gains = sp.csc_array((rng.choice([0.75, 0.875, 1], len(arcs)), (heads, arcs)), shape)
-    matrix = sp.hstack([gains - sp.csc_array((np.ones(len(arcs)), (tails, arcs)), shape), sp.eye(side * side)])
-    costs, demands = np.r_[rng.integers(1, 9, len(arcs)), rng.integers(5, 60, side * side)], rng.integers(0, 9, side * side)
-    return Model(costs, matrix, demands, demands, 0, np.r_[rng.integers(1, 20, len(arcs)), [INF] * side * side])
+    matrix = sp.hstack(
+        [gains - sp.csc_array((np.ones(len(arcs)), (tails, arcs)), shape), sp.eye(side * side)]
+    )
+    costs, demands = (
+        np.r_[rng.integers(1, 9, len(arcs)), rng.integers(5, 60, side * side)],
+        rng.integers(0, 9, side * side),
+    )
+    return Model(
+        costs, matrix, demands, demands, 0, np.r_[rng.integers(1, 20, len(arcs)), [INF] * side * side]
+    )
 
 
 def beside(small, large, weight=1):

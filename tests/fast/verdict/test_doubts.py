@@ -39,16 +39,10 @@ def test_an_objective_within_twice_its_uncertainty_counts_as_zero(objective, sca
     assert doubt(model, [2 + 1e-7], [-0.75]) == near(3e-7 / scale / 20e-8)
 
 
-@pytest.mark.parametrize(
-    ("model", "least"),
-    [
-        (Model([3, 5], [[0.25, 0.5]], None, 4), 12),
-        (Model([3, 0], [[6, -2]], 0), 0.5),
-        (Model([1], [[-0.5]], 0), 1),
-    ],
-)
-def test_zero_is_judged_beside_the_least_cost_and_bound_over_the_largest_entry(model, least):
-    assert Judge(Problem.of(model), 1e-8).near_zero == near(1e-3 * least)
+@pytest.mark.parametrize(("entry", "scale"), [(0.25, 12e-3), (-6, 2e-3)])
+def test_zero_is_measured_against_the_least_cost_and_bound_over_the_largest_entry(entry, scale):
+    model = Model([3, 5], [[entry, 0]], None, 4)
+    assert doubt(model, [1e-9, 0], [0]) == near(3e-9 / scale / 20e-8)
 
 
 def test_without_an_objective_neither_the_gap_nor_a_small_dual_error_is_a_doubt():
