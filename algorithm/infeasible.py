@@ -35,6 +35,9 @@ from the start, and before μ has fallen to the third's share."""
 ENLARGEMENT, MOST_ENLARGEMENTS = Fraction(8), 3
 """Every p and q is then multiplied by this, which keeps the point's place in the neighbourhood."""
 
+DUAL_LEAD = 3
+"""In multiples of pᵀq. On a ray the lead grows without bound, while a small start can briefly give 2."""
+
 LEAST_GAP = Fraction(1, 10**6)
 """Below this relative gap, inexact solves can put the two objectives in either order."""
 
@@ -66,11 +69,11 @@ class Progress:
 
 
 def violates_weak_duality(frame: InfeasibleFrame[Any]) -> bool:
-    """Whether the duality gap is below −pᵀq. At a feasible point it is +pᵀq.
+    """Whether the duality gap is well below −pᵀq. At a feasible point it is +pᵀq.
 
     The rest is the residuals times the iterate, so one of x and y is growing along a ray.
     """
-    is_reversed = frame.duality_gap < -frame.mean * frame.pairs
+    is_reversed = frame.duality_gap < -DUAL_LEAD * frame.mean * frame.pairs
     return bool(is_reversed and frame.estimate().gap > frame.number(LEAST_GAP))
 
 

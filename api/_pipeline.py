@@ -1,4 +1,4 @@
-"""The way to a verdict that can be trusted: float64, then higher precision, then the tolerance's due."""
+"""The way to a status, cold or warm: float64, higher precision after a warning, and loosening."""
 
 from dataclasses import replace
 from typing import TYPE_CHECKING

@@ -70,7 +70,7 @@ def with_proof(model: Model, result: Result, proof: Proof, noise: Fraction = Fra
         size = max(map(abs, proof.ray.values()))
         names = model.row_names if proof.status == Status.INFEASIBLE else model.col_names
         ray = np.array([float(proof.ray.get(name, 0) / size) for name in names])
-    result = replace(result, ray=ray, row_basis=None, col_basis=None)
+    result = replace(result, ray=ray, caveats=(), row_basis=None, col_basis=None)
     result = replace(result, crossed_row=proof.crossed_row, crossed_column=proof.crossed_column)
     if proof.status == Status.INFEASIBLE:
         return result

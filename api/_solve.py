@@ -27,7 +27,8 @@ def solve(
 
     A verdict holds on the model itself, row by row, to the relative tolerance `tol` (1e-8 by default),
     and an optimum is right to about 100·`tol` of itself. Where float64 cannot show that, the solve goes on
-    to a vertex and to higher precision, and the result's `stages` say so.
+    to a vertex and to higher precision, and the result's `stages` say so. That has a budget of work, and a
+    warning that outlasts it is a sentence in the result's `caveats`.
 
     After `time_limit` seconds or `max_iterations` iterations, or at Ctrl-C, the best point so far is
     returned. `threads` defaults to every core. `callback` gets each step's `StepRecord`, and ends the

@@ -47,7 +47,7 @@ class Problem:
             model.col_lower,
             model.col_upper,
             model.sign * model.offset,
-            all([part.are_floats for part in parts_of(model)]),
+            all(part.are_floats for part in parts_of(model)),
         )
 
     @cached_property

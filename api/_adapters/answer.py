@@ -83,6 +83,8 @@ def answer(
             result, proof = with_proof(model, result, found), found
         if found.disagreement:
             warnings.warn(f"{found.disagreement} {_WHY_THEY_DIFFER}", InputWarning, stacklevel=_users_level())
+    for caveat in result.caveats:
+        warnings.warn(caveat, RuntimeWarning, stacklevel=_users_level())
     if verbose:
         write(str(result))
     return Answer(model, result, proof)

@@ -131,7 +131,8 @@ def run(task: Task) -> Outcome:
         files, omission = task.outputs.texts(model, result)
     except Exception as error:
         return replace(_failure(task, error), remarks=task.remarks)
-    return Outcome(headline(result), (*task.remarks, *filter(None, [omission])), files)
+    caveats = (f"caveat: {sentence}" for sentence in result.caveats)
+    return Outcome(headline(result), (*task.remarks, *caveats, *filter(None, [omission])), files)
 
 
 def _failure(task: Task, error: Exception) -> Outcome:

@@ -7,7 +7,7 @@ from deferlp.fast.interior import Options, Outcome
 from deferlp.fast.prepare import own_units
 from deferlp.fast.problem import Problem
 from deferlp.fast.simplex import Ending, Form, Places, Start, WarmSimplex, level, statuses_of
-from deferlp.fast.verdict import Judge, Point
+from deferlp.fast.verdict import Judge, Point, RayRefinement
 from deferlp.model.control import Control, Stage
 from deferlp.model.lp import Model
 from deferlp.model.result import Status
@@ -128,15 +128,16 @@ class Factored:
             )
             return Outcome(status, point, 0, None, rows, columns, point.caveat)
         if status is Status.INFEASIBLE:
-            ray = judge.infeasibility(simplex.farkas_ray(ending.variable) / self.units.row_duals)
+            values = simplex.farkas_ray(ending.variable) / self.units.row_duals
         elif status is Status.UNBOUNDED:
             without_objective = Judge(judge.problem.without_objective(), judge.tolerance)
             feasible = without_objective.point(point.x, np.zeros_like(point.row_duals))
             if not (feasible.error <= judge.tolerance and feasible.doubt <= 1):
                 return None
-            ray = judge.unboundedness(simplex.improving_ray(ending.variable) / self.units.x)
+            values = simplex.improving_ray(ending.variable) / self.units.x
         else:
             return None
-        if not (ray.error <= judge.tolerance and ray.doubt <= 1):
+        ray = RayRefinement(judge, simplex.control).refined(values, status)
+        if not ray.excess(judge.tolerance) <= 1:
             return None
         return Outcome(status, point, ray=ray.values)

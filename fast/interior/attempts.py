@@ -28,7 +28,7 @@ from deferlp.fast.newton import NewtonSystem, choose_elimination
 from deferlp.fast.prepare import Presolved, prepared_from
 from deferlp.fast.problem import FAR_BOUND, Floats, Problem
 from deferlp.fast.team import Team
-from deferlp.fast.verdict import Caveat, Evidence, Judge, Point, RayRefinement
+from deferlp.fast.verdict import Caveat, Evidence, Judge, Point
 from deferlp.model.control import Control, Stage
 from deferlp.model.result import BasisStatus, Status
 
@@ -127,7 +127,7 @@ def embed(
     form = prepared.form
     system = NewtonSystem(form.matrix, choose_elimination(form.matrix, tick, team.size), team, tick)
     kind = Potential if isinstance(options.method, PotentialMethod) else Embedding
-    return kind(form, system, Evidence(judge, prepared, unit, RayRefinement(judge, team, control)))
+    return kind(form, system, Evidence(judge, prepared, unit), control)
 
 
 def conclusive(judge: Judge, options: Options, unit: float, limits: Limits, done: int) -> Outcome:
@@ -166,7 +166,7 @@ class Attempt(NamedTuple):
             control.announce(Stage.INTERIOR_POINT)
             frame = self.embed(judge.problem, unit)
             if self.setup is SETUPS[0] and begins_outside(method, *frame.shape):
-                form, system, evidence = frame.form, frame.system, frame.evidence
+                form, system, prepared = frame.form, frame.system, frame.evidence.prepared
                 control.note(OUTSIDE)
                 try:
                     frame = Infeasible(frame)
@@ -184,7 +184,7 @@ class Attempt(NamedTuple):
                 if start is None:
                     system.begin()
                 done, frame = outcome.iterations, None
-                frame = Embedding(form, system, evidence.afresh(), start)
+                frame = Embedding(form, system, Evidence(judge, prepared, unit), control, start)
         except STOPPAGES as stoppage:
             control.note(self.setup.name)
             yield Outcome(status_after(stoppage), judge.origin(), done)

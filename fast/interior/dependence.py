@@ -21,7 +21,7 @@ from deferlp.fast.verdict import LEAST_GAIN, Cause, Caveat
 _Map: TypeAlias = Callable[[Floats], Floats]
 
 NOTHING_LEFT = 1e-3
-"""Of a vector with entries near 1, whose part along any one direction is seldom that small."""
+"""In the 2-norm, of a vector with entries near 1. At any length, its part along a given direction is near 1."""
 
 EXACT = 1e-14
 """The image of an exact dependence, as a share of its terms: rounding."""
@@ -55,7 +55,7 @@ def caveat_of(prepared: Prepared, rows: Dependence, columns: Dependence) -> Cave
 
 def of_rows(form: StandardForm, system: NewtonSystem, projected: Floats) -> Dependence:
     """Goes on from the start, which leaves the unweighted factor and has projected an arbitrary vector."""
-    if np.abs(projected).max(initial=0) < NOTHING_LEFT:
+    if np.linalg.norm(projected) < NOTHING_LEFT:
         return Dependence()
     height, width = form.matrix.height, form.matrix.width
 
@@ -93,7 +93,7 @@ def remainder(vector: Floats, image: _Map, preimage: _Map) -> Dependence:
     product, error = image(vector), np.inf
     for _ in range(MOST_PROJECTIONS):
         vector = vector - preimage(product[:, 0])
-        if np.abs(vector).max(initial=0) < NOTHING_LEFT:
+        if np.linalg.norm(vector) < NOTHING_LEFT:
             return Dependence()
         product = image(vector)
         before, error = error, np.abs(product[:, 0]).max(initial=0)

@@ -18,12 +18,14 @@ from deferlp.fast.interior import _pairs as pairs
 from deferlp.fast.interior import dependence
 from deferlp.fast.interior.flat_rays import contradictory_columns, contradictory_rows
 from deferlp.fast.interior.frame import Blocks, FloatFrame, Start
+from deferlp.fast.interior.rays import Rays
 from deferlp.fast.interior.search import Search
 from deferlp.fast.interior.start import central_start, least_squares
 from deferlp.fast.newton import NewtonSystem
 from deferlp.fast.prepare import StandardForm
 from deferlp.fast.problem import Floats
 from deferlp.fast.verdict import Evidence
+from deferlp.model.control import Control
 
 POINT, TAU_COLUMN, AFFINE, CENTRING, *CORRECTION = range(ROWS := 7)
 CENTRALITY = CORRECTION[0]
@@ -43,7 +45,12 @@ class Embedding(FloatFrame):
     directions: pairs.Directions
 
     def __init__(
-        self, form: StandardForm, system: NewtonSystem, evidence: Evidence, start: Start | None = None
+        self,
+        form: StandardForm,
+        system: NewtonSystem,
+        evidence: Evidence,
+        control: Control,
+        start: Start | None = None,
     ) -> None:
         super().__init__(form, system, evidence)
         width, height = form.matrix.width, form.matrix.height
@@ -65,7 +72,7 @@ class Embedding(FloatFrame):
         if len(form.lower) < width:
             system.regularisation.expect(self.loosest)
         self.milestones: tuple[float, ...] = (math.inf,) * 3
-        self.failed_steps = 0
+        self.failed_steps, self.rays = 0, Rays(evidence, system, control)
         if start is None:
             self.start_afresh()
         else:
@@ -114,7 +121,7 @@ class Embedding(FloatFrame):
             self.errors = self.errors._replace(infeasibility=farkas)
         if 0 < -RAY_LEAD * cost < gain - cost:
             self.errors = self.errors._replace(unboundedness=improving)
-        self.errors = self.evidence.with_refined_ray(self.x, self.y, self.errors)
+        self.errors = self.rays.with_refined_ray(self.x, self.y, self.errors)
 
     def distance(self, norm: Norm) -> float:
         return self.distance_after((), 0.0, 0.0, norm)

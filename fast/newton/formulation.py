@@ -60,13 +60,15 @@ def handicap(kept: Indices) -> float:
     return KEEPING_MUST_SAVE if len(kept) else 1
 
 
-def choose_elimination(matrix: Columns, tick: Tick, threads: int = 1) -> Elimination:
+def choose_elimination(matrix: Columns, tick: Tick, threads: int = 1, *, dissect: bool = True) -> Elimination:
+    """Without `dissect` the greedy order stands, as suits a system that is factorised once or twice."""
     contest = Contest(matrix, tick)
     for longest in candidate_lengths(matrix, contest.lengths):
         if not contest.is_over:
             contest.enter(longest, contest.loses_to_any)
     assert contest.best is not None
-    return contest.best._replace(analysis=contest.best.analysis.improved(tick, threads))
+    best = contest.best
+    return best._replace(analysis=best.analysis.improved(tick, threads)) if dissect else best
 
 
 class Contest:

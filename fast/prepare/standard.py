@@ -7,6 +7,7 @@ import numpy as np
 from deferlp.fast.columns import Columns
 from deferlp.fast.prepare._scaling import scale_factors, standard_arrays
 from deferlp.fast.problem import Floats, Indices, Problem
+from deferlp.model.compressed import unchecked_matrix
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +46,13 @@ class StandardForm:
     def units(self) -> Floats:
         """What 1 in the problem has become, for each column's cost and then for each row."""
         return np.concatenate([np.abs(self.col_scale), self.row_scale])
+
+    def as_problem(self) -> Problem:
+        matrix = self.matrix
+        lower, upper = np.full(matrix.width, -np.inf), np.full(matrix.width, np.inf)
+        lower[: len(self.lower)], upper[: len(self.upper)] = self.lower, self.upper
+        entries = unchecked_matrix(matrix.data, matrix.indices, matrix.indptr, matrix.height)
+        return Problem(self.cost, entries, self.rhs, self.rhs, lower, upper, self.offset)
 
     def restore_columns(self, x: Floats, tau: float) -> Floats:
         """The problem's x, where `tau` is 1 for a point and 0 for a direction."""

@@ -1,6 +1,5 @@
 """Carries an iterate back through the scaling and the presolve, to be judged on the user's problem."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -10,16 +9,11 @@ from deferlp.algorithm.stopping import NEAR, verdict
 from deferlp.fast.prepare import Prepared
 from deferlp.fast.problem import Floats
 from deferlp.fast.verdict.judge import Judge, Point, Ray
-from deferlp.fast.verdict.refinement import RayRefinement
 from deferlp.model.result import Status
 
 DISAGREEMENT = 1e3
 """Terms that presolve removed can be so large that they hide a violation in the user's row. So a residual
 counts as no smaller than that of the presolved problem over this."""
-
-APPARENT, STALLED, CONVERGED = 1e-3, 0.1, 1e-11
-"""A ray whose estimated error is below the first is refined when further steps will do little for it: the
-last left more than the second of that error, or it is below the third. Another try needs a tenfold gain."""
 
 
 class Iterate(NamedTuple):
@@ -29,17 +23,13 @@ class Iterate(NamedTuple):
 
 
 class Evidence:
-    def __init__(self, judge: Judge, prepared: Prepared, unit: float, refinement: RayRefinement) -> None:
-        self.judge, self.prepared, self.unit, self.refinement = judge, prepared, unit, refinement
+    def __init__(self, judge: Judge, prepared: Prepared, unit: float) -> None:
+        self.judge, self.prepared, self.unit = judge, prepared, unit
         self.refined: dict[Status, Ray] = {}
         """A ray that refinement has brought within the tolerance. It stands for those of later iterates."""
-        self.last_estimate, self.next_try = math.inf, APPARENT
         self.tolerance, matrix = judge.tolerance, prepared.form.matrix
         self.best = Iterate(np.zeros(matrix.width), np.zeros(matrix.height), 1.0)
         self.best_measured: Point | None = None
-
-    def afresh(self) -> "Evidence":
-        return Evidence(self.judge, self.prepared, self.unit, self.refinement)
 
     def remember(self, x: Floats, y: Floats, tau: float, measured: Point | None) -> None:
         self.best.x[:], self.best.y[:] = x, y
@@ -58,24 +48,6 @@ class Evidence:
     def unboundedness(self, x: Floats) -> Ray:
         refined = self.refined.get(Status.UNBOUNDED)
         return refined or self.judge.unboundedness(self.prepared.restore_direction(x))
-
-    def with_refined_ray(self, x: Floats, y: Floats, estimate: Assessment) -> Assessment:
-        """Follows each iterate's estimates, and improves on them once a refined ray meets the tolerance."""
-        before, now = self.last_estimate, min(estimate.infeasibility, estimate.unboundedness)
-        self.last_estimate = now
-        if now <= self.next_try and (now > STALLED * before or now <= CONVERGED):
-            self.next_try = STALLED * now
-            if now == estimate.infeasibility:
-                status, ray = Status.INFEASIBLE, self.refinement.farkas(self.prepared.restore_multipliers(y))
-            else:
-                status, ray = Status.UNBOUNDED, self.refinement.improving(self.prepared.restore_direction(x))
-            known = self.refined.get(status)
-            if ray.error <= self.tolerance and not (known and known.doubt < ray.doubt):
-                self.refined[status] = ray
-        for status, ray in self.refined.items():
-            field = "infeasibility" if status is Status.INFEASIBLE else "unboundedness"
-            estimate = estimate._replace(**{field: ray.error})
-        return estimate
 
     def assess(self, point: Point, x: Floats, y: Floats, estimate: Assessment) -> Assessment:
         """A ray is measured only if its estimate is near the tolerance; otherwise that estimate stands."""

@@ -1,4 +1,4 @@
-"""Iterative refinement of a ray, on the user's own problem.
+"""Iterative refinement of a ray.
 
 A ray v must give each entry of Mv a sign, where M is Aᵀ for a Farkas ray and A for an improving one. The
 correction δ is the affine-scaling step that removes the violations:
@@ -17,12 +17,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from deferlp.fast.blas import single_threaded_blas
 from deferlp.fast.machine import TooLarge
 from deferlp.fast.newton import NewtonSystem, choose_elimination
 from deferlp.fast.problem import Floats
 from deferlp.fast.team import Team
 from deferlp.fast.verdict.judge import Judge, Ray
 from deferlp.model.control import Control
+from deferlp.model.result import Status
 
 FACTORISATIONS, SOLVES = 12, 6
 """At most, and for each of them. Each factorisation takes up the signs that the last one's steps violated."""
@@ -58,31 +60,32 @@ class _Cone(NamedTuple):
 
 
 class RayRefinement:
-    def __init__(self, judge: Judge, team: Team, control: Control) -> None:
-        self.judge, self.team, self.control = judge, team, control
+    def __init__(self, judge: Judge, control: Control, system: NewtonSystem | None = None) -> None:
+        """`system` is that of the judge's matrix. Without it, one is set up when it is first needed."""
+        self.judge, self.control, self._system = judge, control, system
         self.height, self.width = judge.matrix.height, judge.matrix.width
 
     @cached_property
     def system(self) -> NewtonSystem:
         matrix, tick = self.judge.matrix, self.control.tick
-        return NewtonSystem(matrix, choose_elimination(matrix, tick, self.team.size), self.team, tick)
-
-    def farkas(self, y: Floats) -> Ray:
-        judge, lower, upper = self.judge, self.judge.problem.col_lower, self.judge.problem.col_upper
-        return self._refined(
-            y, _Cone(True, judge.infeasibility, judge.with_signs, upper == np.inf, lower == -np.inf)
+        return self._system or NewtonSystem(
+            matrix, choose_elimination(matrix, tick, dissect=False), Team(), tick
         )
 
-    def improving(self, x: Floats) -> Ray:
-        judge, lower, upper = self.judge, self.judge.problem.row_lower, self.judge.problem.row_upper
-        return self._refined(
-            x, _Cone(False, judge.unboundedness, judge.receding, upper < np.inf, lower > -np.inf)
-        )
+    def refined(self, v: Floats, status: Status) -> Ray:
+        """The best ray for `INFEASIBLE` or for `UNBOUNDED` that the budget reaches."""
+        judge, problem = self.judge, self.judge.problem
+        if status is Status.INFEASIBLE:
+            signs = problem.col_upper == np.inf, problem.col_lower == -np.inf
+            return self._refined(v, _Cone(True, judge.infeasibility, judge.with_signs, *signs))
+        signs = problem.row_upper < np.inf, problem.row_lower > -np.inf
+        return self._refined(v, _Cone(False, judge.unboundedness, judge.receding, *signs))
 
     def _refined(self, v: Floats, cone: _Cone) -> Ray:
-        """The best ray that the budget reaches."""
         best, tolerance, idle = cone.measure(v), self.judge.tolerance, 0
-        with suppress(TooLarge), self.control.budget():
+        if best.excess(tolerance) <= 1:
+            return best
+        with suppress(TooLarge), self.control.budget(), single_threaded_blas():
             for _ in range(FACTORISATIONS):
                 v = cone.with_signs(v)
                 if best.excess(tolerance) <= 1 or idle == PATIENCE or not 0 < np.abs(v).max() < np.inf:

@@ -1,5 +1,6 @@
 """What the rule outside the embedding asks of a frame, against docs/algorithm.md."""
 
+from contextlib import nullcontext
 from fractions import Fraction
 from itertools import pairwise, product
 
@@ -11,7 +12,7 @@ from deferlp.algorithm.methods import METHODS
 from deferlp.algorithm.neighbourhoods import Norm
 from deferlp.algorithm.protocol import Breakdown, Lengths, SplitChoice
 from deferlp.algorithm.steps import Step
-from support.scripted import DAMPED, DIRECTIONS, LEAST, NEARLY_WHOLE, SLACK, Scripted, twentieths
+from support.scripted import DAMPED, DIRECTIONS, FAR, LEAST, NEARLY_WHOLE, SLACK, Scripted, twentieths
 
 HALF, QUARTER = Fraction(1, 2), Fraction(1, 4)
 UNEVEN = SplitChoice(QUARTER, Fraction(3, 4), 1, HALF)
@@ -108,3 +109,12 @@ def test_a_run_that_has_diverged_breaks_down():
         choice.advance(DIRECTIONS)
     with pytest.raises(Breakdown, match="stopped falling"):
         choice.advance(DIRECTIONS)
+
+
+@pytest.mark.parametrize(("lead", "gap", "ends"), [(9, 1, True), (2, 1, False), (9, 1e-7, False)])
+def test_a_run_ends_once_the_dual_objective_leads_by_far(lead, gap, ends):
+    frame = Scripted(UNEVEN, errors=[FAR._replace(gap=gap)])
+    frame.duality_gap = -lead * frame.mean * frame.pairs
+    with pytest.raises(Breakdown) if ends else nullcontext():
+        rule(frame).advance(DIRECTIONS)
+    assert len(frame.moves) == (not ends)

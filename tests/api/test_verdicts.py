@@ -1,8 +1,12 @@
 """`solve` on the kinds of model that mislead float64, with `certify` as the truth."""
 
+import csv
+import json
 import os
+import re
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 
 import numpy as np
 import pytest
@@ -18,6 +22,12 @@ from support.verdicts import INF, assert_backed, planted
 
 SEEDS = range(int(os.environ.get("DEFERLP_SEEDS", 6)))
 either_vertex = pytest.mark.parametrize("vertex", [False, True])
+NETWORK = awkward.network(int(os.environ.get("DEFERLP_SIDE", 10)))
+
+
+@cache
+def network_optimum():
+    return float(deferlp.certify(NETWORK, within="1e-20").objective)
 
 
 def dates_fit():
@@ -71,12 +81,14 @@ def test_near_dependence_is_seen_in_a_model_too_large_to_need_clean_residuals(du
     assert deferlp.solve(model).objective == pytest.approx(float(deferlp.certify(model).objective), rel=1e-6)
 
 
-def test_a_thin_wedge_is_seen_in_a_model_too_large_to_need_clean_residuals():
+@pytest.mark.parametrize("presolve", [True, False])
+def test_a_thin_wedge_is_seen_in_a_model_too_large_to_need_clean_residuals(presolve):
     wedge, other = awkward.thin_wedge(np.random.default_rng(1)), planted(0, rows=300, columns=400)[0]
     names = "row_lower", "row_upper", "col_lower", "col_upper"
     bounds = (np.r_[getattr(wedge, name), getattr(other, name)] for name in names)
     model = Model(np.r_[wedge.c, other.c], scipy.sparse.block_diag([wedge.A, other.A]), *bounds)
-    assert deferlp.solve(model).objective == pytest.approx(float(deferlp.certify(model).objective), rel=1e-6)
+    expected = float(deferlp.certify(model).objective)
+    assert deferlp.solve(model, presolve=presolve).objective == pytest.approx(expected, rel=1e-6)
 
 
 def dispatch(size, digits):
@@ -93,12 +105,67 @@ def dispatch(size, digits):
     return Model(np.r_[np.zeros(size), rng.uniform(1, 2, size)], matrix, demands, demands, *bounds)
 
 
-def test_a_rounded_law_is_taken_literally_in_a_small_model_and_as_exact_in_a_large_one():
-    small = dispatch(150, 10)
-    assert deferlp.solve(small, presolve=False).objective == deferlp.certify(small).objective == 0
-    large, intended = (deferlp.solve(dispatch(1200, digits), presolve=False) for digits in (10, 16))
-    assert large.stages == ("interior point",)
-    assert large.objective == pytest.approx(intended.objective, rel=1e-6)
+@pytest.mark.parametrize("size", [150, 1200])
+def test_a_rounded_law_is_taken_literally_at_any_size(size):
+    result = deferlp.solve(dispatch(size, 10), presolve=False)
+    assert (result.objective, result.caveats) == (0, ())
+
+
+def test_a_caveat_names_the_near_dependence_and_reaches_every_output(monkeypatch, tmp_path):
+    monkeypatch.setattr(control, "LEAST_BUDGET", 0)
+    monkeypatch.setattr(control, "BUDGET_FACTOR", 0)
+    model = dispatch(150, 10)
+    result = deferlp.solve(model, presolve=False)
+    assert result.objective == pytest.approx(deferlp.solve(dispatch(150, 16)).objective, rel=1e-6)
+    caveat = result.caveats[0]
+    assert re.match(r"Some free columns, among them 'x\d+', 'x\d+', 'x\d+', are nearly dependent", caveat)
+    result.save(tmp_path / "x.json")
+    result.save(tmp_path / "x.csv")
+    assert json.loads((tmp_path / "x.json").read_text())["caveats"] == list(result.caveats)
+    lines = csv.reader((tmp_path / "x.csv").read_text().splitlines())
+    assert tuple(line[2] for line in lines if line[0] == "caveat") == result.caveats
+    assert "nearly dependent" in result._repr_html_()
+    bounds, options = np.c_[model.col_lower, model.col_upper], {"presolve": False}
+    with pytest.warns(RuntimeWarning, match="To be sure"):
+        deferlp.linprog(
+            model.c, A_eq=model.A, b_eq=model.row_upper, bounds=bounds, method="highs-ipm", options=options
+        )
+
+
+@pytest.mark.parametrize("seed", SEEDS[:: 1 if len(SEEDS) > 6 else 3])
+@pytest.mark.parametrize("kind", awkward.KINDS, ids=lambda kind: kind.__name__)
+def test_the_answer_stays_beside_a_larger_model(kind, seed):
+    small = kind(np.random.default_rng(seed))
+    proof, result = deferlp.certify(small), deferlp.solve(awkward.beside(small, NETWORK))
+    assert (result.status, result.caveats) == (proof.status, ())
+    if proof.status == "optimal":
+        expected = float(proof.objective) + small.sign * network_optimum()
+        assert result.objective == pytest.approx(expected, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("small", "status"),
+    [
+        (Model([-1e-12, 0], [[1, -1]], 0, 0), "unbounded"),
+        (Model([1, 1], [[1, 1], [1, 2]], [3e-12, None], [None, 1e-12]), "infeasible"),
+    ],
+)
+def test_a_tiny_block_is_not_lost_beside_an_ordinary_one(small, status):
+    assert deferlp.solve(awkward.beside(small, NETWORK)).status == status
+
+
+def test_a_workspace_settles_an_objective_fixed_at_its_rounded_optimum_once():
+    optimum = deferlp.certify(NETWORK).objective
+    space = deferlp.Workspace(NETWORK)
+    space.add_rows(NETWORK.c, upper=float(optimum) * (1 - 2e-15))
+    assert deferlp.certify(space.model).status == "infeasible"
+    results = []
+    for column in range(0, NETWORK.shape[1], 20):
+        space.set_costs(np.arange(NETWORK.shape[1]), np.eye(1, NETWORK.shape[1], column)[0])
+        results.append(space.solve())
+        assert_backed(space.model, results[-1])
+    assert {result.status for result in results} == {"optimal"}
+    assert sum("precise solve" in result.stages for result in results) <= 1
 
 
 def test_an_exact_dependence_raises_no_doubt():

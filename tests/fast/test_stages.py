@@ -72,7 +72,9 @@ def test_neither_a_ray_nor_a_limit_leads_to_a_vertex(monkeypatch, status, caveat
     ],
 )
 def test_a_vertex_is_tested_like_any_point(monkeypatch, status, miss, is_asked_for, ending):
-    vertex = SimpleNamespace(status=status, x=X + miss, row_duals=DUALS, row_basis=(), col_basis=())
+    vertex = SimpleNamespace(
+        status=status, x=X + miss, row_duals=DUALS, places=None, row_basis=(), col_basis=()
+    )
     monkeypatch.setattr(simplex, "crossover", lambda *_, **__: vertex)
     interior = Outcome(OPTIMAL, JUDGE.origin(), accuracy=WARNING)
     found = solver.at_vertex(JUDGE, interior, Options(vertex=is_asked_for), Control())

@@ -62,6 +62,7 @@ def test_the_json_file_is_versioned_and_strict(tmp_path):
         "objective": 2.5,
         "iterations": 7,
         "stages": [],
+        "caveats": [],
         "seconds": 0.25,
         "residuals": {"primal": 1e-9, "dual": 0, "gap": None},
         "x": {"=1+1": 1, "y": -0.1},

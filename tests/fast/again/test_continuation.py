@@ -86,7 +86,7 @@ def test_the_judge_sees_a_change_in_any_one_part_in_its_own_units(part):
         **{
             name: getattr(model, name)
             for name in (
-                *("A", "c", "sense", "sign", "offset"),
+                *("A", "c", "sense", "sign", "offset", "_parts"),
                 *("col_lower", "col_upper", "row_lower", "row_upper"),
             )
         }

@@ -80,9 +80,9 @@ def test_what_is_left_is_exact_at_fourteen_digits_of_its_terms_or_of_itself():
 
 
 def test_an_image_that_keeps_fading_or_a_vector_that_is_gone_shows_no_dependence():
-    assert left_of(*0.04 ** np.arange(7)) == left_of(1, start=0.9e-3) == Dependence()
+    assert left_of(*0.04 ** np.arange(7)) == left_of(1, start=0.9e-4) == Dependence()
     assert left_of(1, 0.04, 0.04 * 0.06).near is not None
-    assert left_of(1, 1, start=1.1e-3).near is not None
+    assert left_of(1, 1, start=1.1e-4).near is not None
 
 
 def test_the_arbitrary_vector_has_a_part_along_every_simple_pattern():

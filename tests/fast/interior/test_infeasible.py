@@ -139,6 +139,9 @@ def test_the_embedding_gives_the_other_verdicts(model, status, digits):
 def test_a_start_that_is_too_small_is_enlarged(monkeypatch):
     monkeypatch.setattr("deferlp.fast.interior.infeasible.HEADROOM", 1e-3)
     (model, optimum), records = planted(2, rows=30, columns=50), []
+    assert deferlp.solve(model, method="infeasible", presolve=False).objective == pytest.approx(optimum)
+    # A start as small as this looks like a ray, and the embedding would take over first.
+    monkeypatch.setattr("deferlp.algorithm.infeasible.DUAL_LEAD", 1e9)
     result = deferlp.solve(model, method="infeasible", presolve=False, callback=records.append)
     assert (result.objective, result.stages) == (pytest.approx(optimum), ALONE)
     assert 0 < sum(record.enlarged for record in records) <= MOST_ENLARGEMENTS

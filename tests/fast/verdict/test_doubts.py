@@ -94,13 +94,13 @@ def test_a_point_with_anything_that_is_not_a_number_has_an_infinite_error():
     ],
 )
 def test_a_rays_error_is_over_its_terms_and_over_its_gain(wrong, gain, error, of_terms):
-    ray = ray_of(np.array([2.0, -4]), np.array([wrong, 0]), np.array([4.0, 0]), gain, 1)
+    ray = ray_of(np.array([2.0, -4]), np.array([wrong, 0]), np.array([4.0, 0]), np.full(2, 1e-14), gain, 1)
     assert (ray.values.tolist(), ray.error, ray.doubt) == ([0.5, -1], near(error), near(of_terms / 1e-14))
 
 
 def test_a_ray_without_lines_to_violate_has_no_error_and_one_of_zeros_is_none():
-    assert ray_of(np.ones(1), np.zeros(0), np.zeros(0), 1, 1)[1:] == (0, 0)
-    assert ray_of(np.zeros(1), np.zeros(0), np.zeros(0), 1, 1).error == INF
+    assert ray_of(np.ones(1), *np.zeros((3, 0)), 1, 1)[1:] == (0, 0)
+    assert ray_of(np.zeros(1), *np.zeros((3, 0)), 1, 1).error == INF
 
 
 @pytest.mark.parametrize(("share", "is_ray"), [(1.1e-11, True), (0.9e-11, False), (0, False)])
@@ -157,9 +157,7 @@ def assessed(estimate, residuals=(1, 1, 1)):
         tolerance=1e-8, infeasibility=lambda y: Ray(y, 1e-9, 3), unboundedness=lambda x: Ray(x, 2e-9, 4)
     )
     form = SimpleNamespace(matrix=SimpleNamespace(width=0, height=0))
-    evidence = Evidence(
-        judge, SimpleNamespace(form=form, restore_multipliers=id, restore_direction=id), 0.5, None
-    )
+    evidence = Evidence(judge, SimpleNamespace(form=form, restore_multipliers=id, restore_direction=id), 0.5)
     return evidence.assess(
         Point(*[None] * 3, 6, Residuals(*residuals), 2), None, None, Assessment(0, *estimate)
     )
