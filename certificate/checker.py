@@ -10,6 +10,7 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import chain, islice
 from numbers import Rational, Real
+from operator import index
 from typing import Any, NamedTuple, Protocol, TypeAlias, TypeVar, runtime_checkable
 
 import numpy as np
@@ -118,7 +119,7 @@ def read_distance(within: object) -> Fraction | None:
 def _accepted_distance(proof: Claim, allowed: Fraction | None) -> Exact | None:
     if (stated := getattr(proof, "within", None)) is None:
         return None
-    if (distance := mpq(_rational(stated, "within"))) <= 0 or proof.status != "optimal":
+    if (distance := mpq(*_ratio(stated, "within"))) <= 0 or proof.status != "optimal":
         raise ProofError("only an optimum can be proved within a distance, and that must be positive")
     claim = f"the certificate claims an optimum only within {_shown(distance)}"
     if allowed is None:
@@ -201,7 +202,7 @@ class Checker:
                 if distance:
                     leaning.append((reduced, bound))
         objective = mpq(self.dot(self.c, x), x_scale * one**2) + self.offset
-        if error := mpq(_rational(proof.objective, "the objective")) - objective:
+        if error := mpq(*_ratio(proof.objective, "the objective")) - objective:
             raise ProofError(f"the stated objective differs from that of x by {_shown(error)}")
         multipliers, bounds = [pair[0] for pair in leaning], [pair[1] for pair in leaning]
         if not distance or any(bound is None for bound in bounds):
@@ -311,12 +312,12 @@ def _check_crossed(side: _Side, name: str | None) -> None:
 
 def scaled_vector(side: _Side, entries: Mapping[str, Any]) -> tuple[list[Exact], Exact]:
     """The entries in the model's order, times a positive scale, and that scale."""
-    names = set(side.names)
+    by_name = dict.fromkeys(side.names, (0, 1))
     for name, value in entries.items():
-        if name not in names:
+        if name not in by_name:
             raise side.fault(name, "is not in the model")
-        _rational(value, name)
-    ratios = [entries.get(name, 0).as_integer_ratio() for name in side.names]
+        by_name[name] = _ratio(value, name)
+    ratios = list(by_name.values())
     factors = _factors([bottom for top, bottom in ratios if top], side.tick)
     paced = _paced(iter(ratios), len(ratios), side.tick)
     if factors is None:
@@ -336,10 +337,13 @@ def _factors(denominators: list[int], tick: Callable[[], None]) -> dict[int, Exa
     return {denominator: scale // denominator for denominator in _paced(iter(distinct), len(distinct), tick)}
 
 
-def _rational(value: object, name: str) -> Fraction | int:
-    if not isinstance(value, (Fraction, int)):
-        raise ProofError(f"the value of {quoted(name)} must be an exact rational, not {quoted(value)}")
-    return value
+def _ratio(value: object, name: str) -> tuple[int, int]:
+    """In Python's own integers. A `Fraction` keeps those that it was made from, and NumPy's overflow."""
+    if isinstance(value, (Fraction, int)):
+        top, bottom = value.as_integer_ratio()
+        if bottom > 0:
+            return index(top), index(bottom)
+    raise ProofError(f"the value of {quoted(name)} must be an exact rational, not {quoted(value)}")
 
 
 def _shown(value: Exact) -> str:

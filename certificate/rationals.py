@@ -48,12 +48,13 @@ def read_fraction(text: str) -> Fraction:
 
 def shortest_text(value: Fraction) -> str:
     """The value exactly: as a decimal if it has one that can be read back, and otherwise as a ratio."""
-    odd, twos = remove(value.denominator, 2)
+    top, bottom = int(value.numerator), int(value.denominator)
+    odd, twos = remove(bottom, 2)
     rest, fives = remove(odd, 5)
     places = max(twos, fives)
-    if rest != 1 or not 0 < places <= MAX_EXPONENT or value.numerator.bit_length() > 4 * MAX_EXPONENT:
+    if rest != 1 or not 0 < places <= MAX_EXPONENT or top.bit_length() > 4 * MAX_EXPONENT:
         return format_rational(value)
-    sign, digits = "-" * (value < 0), str(mpz(abs(value.numerator)) * 10**places // value.denominator)
+    sign, digits = "-" * (top < 0), str(mpz(abs(top)) * 10**places // bottom)
     if len(digits) - places <= _SMALLEST_PLAIN_EXPONENT:
         return f"{sign}{digits}e-{places}"
     return f"{sign}{digits[:-places] or 0}.{digits[-places:].zfill(places)}"
@@ -63,7 +64,7 @@ def rounded_decimal(value: Any, digits: int) -> str:
     """A rational to so many significant digits, correctly rounded with ties to even."""
     if not value:
         return "0"
-    size, ten = abs(mpq(value)), mpq(10)
+    size, ten = abs(mpq(int(value.numerator), int(value.denominator))), mpq(10)
     exponent = size.numerator.num_digits() - size.denominator.num_digits() + 1
     while size < ten**exponent:
         exponent -= 1

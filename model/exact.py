@@ -99,7 +99,7 @@ def _ratios(numbers: Numbers, tick: Callable[[], None]) -> Ratios:
 
 def _ratio(value: Number) -> tuple[int, int]:
     if isinstance(value, Fraction):
-        return value.numerator, value.denominator
+        return int(value.numerator), int(value.denominator)
     return (0, 0) if math.isinf(value) else ratio_of(value)
 
 

@@ -124,3 +124,40 @@ def test_integers_and_rationals_find_the_same_faults_and_bounds(within, sense):
         sayings += [[said(judge, each) for judge in judges] for each in proofs]
     assert all(whole == rational for whole, rational in sayings)
     assert len({str(whole) for whole, _ in sayings}) > 100
+
+
+class Wrapping(int):
+    def __sub__(self, other):
+        return 0
+
+    def __mul__(self, other):
+        return self
+
+    def as_integer_ratio(self):
+        return self, 1
+
+
+@pytest.mark.parametrize("zero", [F(np.int64(0)), F(np.int64(0), np.int64(1)), F(np.uint8(0)), Wrapping(0)])
+def test_integers_that_overflow_prove_nothing_false(zero):
+    model = Model([0], [[1]], 0, None, None, -(2**63))
+    with pytest.raises(ProofError, match=r"column 'x0' is above its upper bound by 9\.22e\+18"):
+        verify(model, Proof(status=Status.OPTIMAL, objective=zero, x={"x0": zero}))
+
+
+def test_a_product_of_numpy_integers_does_not_vanish():
+    big = F(np.int64(2**32))
+    with pytest.raises(ProofError, match="column 'x0' has no upper bound"):
+        verify(Model([0], [[2**32]], 1), Proof(status=Status.INFEASIBLE, ray={"r0": big}))
+
+
+def test_true_proofs_and_models_may_be_made_of_numpy_integers():
+    big = F(np.int64(2**62 + 1), np.int64(3))
+    model = Model([big], [[big]], big, None, 0, big, offset=big)
+    numbers = exact_numbers(model)
+    assert {type(n.numerator) for n in (*numbers.c, *numbers.data, *numbers.row_lower, numbers.offset)} == {int}
+    one, optimum = F(np.int64(1)), F(2 * (2**62 + 1), 3)
+    proof = Proof(
+        status=Status.OPTIMAL, objective=optimum, x={"x0": one}, row_duals={"r0": one}, within=one / 8
+    )
+    verify(model, proof, within=one)
+    assert (Proof.from_json(proof.to_json()), proof.verdict) == (proof, "optimal within 0.125")
