@@ -28,6 +28,7 @@ Exact: TypeAlias = Any
 Distance: TypeAlias = str | float | Fraction | Decimal
 _Item = TypeVar("_Item")
 
+_CLAIMS = {"optimal": "an optimum", "infeasible": "infeasibility", "unbounded": "unboundedness"}
 _ZERO = mpq(0)
 _PACE = 32
 """So many operations on numbers of a million digits take a second."""
@@ -119,9 +120,9 @@ def read_distance(within: object) -> Fraction | None:
 def _accepted_distance(proof: Claim, allowed: Fraction | None) -> Exact | None:
     if (stated := getattr(proof, "within", None)) is None:
         return None
-    if (distance := mpq(*_ratio(stated, "within"))) <= 0 or proof.status != "optimal":
-        raise ProofError("only an optimum can be proved within a distance, and that must be positive")
-    claim = f"the certificate claims an optimum only within {_shown(distance)}"
+    if (distance := mpq(*_ratio(stated, "within"))) <= 0:
+        raise ProofError("a certificate within a distance must have a positive one")
+    claim = f"the certificate claims {_CLAIMS[proof.status]} only within {_shown(distance)}"
     if allowed is None:
         raise ProofError(f"{claim}, which is not an exact proof; to accept that, give a `within` as large")
     if distance > mpq(allowed):
@@ -158,20 +159,25 @@ class Checker:
         return cls(model, as_rationals(ratios, lambda top, bottom: top * (one // bottom), tick), tick, one)
 
     def check(self, proof: Claim, allowed: Fraction | None) -> Exact | None:
-        """Of a certificate within a distance, returns its duals' bound on the model's own optimum, if any."""
-        if (distance := _accepted_distance(proof, allowed)) is not None:
-            try:
-                return self.check_optimal(proof, distance)
-            except ProofError as error:
-                raise ProofError(f"not optimal within {_shown(distance)}: {error}") from None
+        """Of an optimum within a distance, returns its duals' bound on the model's own optimum, if any."""
+        if proof.status not in list(_CLAIMS):
+            raise ProofError(f"there is no proof: the status is {quoted(str(proof.status))}")
+        if (distance := _accepted_distance(proof, allowed)) is None:
+            return self._check_at(proof, _ZERO)
+        try:
+            return self._check_at(proof, distance)
+        except ProofError as error:
+            raise ProofError(f"not {proof.status} within {_shown(distance)}: {error}") from None
+
+    def _check_at(self, proof: Claim, distance: Exact) -> Exact | None:
         if proof.status == "optimal":
-            self.check_optimal(proof, _ZERO)
+            return self.check_optimal(proof, distance)
+        if proof.status == "unbounded" and distance:
+            self.check_unbounded_within(proof, distance)
         elif proof.status == "unbounded":
             self.check_unbounded(proof)
-        elif proof.status != "infeasible":
-            raise ProofError(f"there is no proof: the status is {quoted(str(proof.status))}")
         elif proof.crossed_row is None and proof.crossed_column is None:
-            self.check_infeasible(proof)
+            self.check_infeasible(proof, distance)
         else:
             _check_crossed(self.rows, proof.crossed_row)
             _check_crossed(self.columns, proof.crossed_column)
@@ -201,8 +207,7 @@ class Checker:
                     raise self.columns.slack_fault(name, mpq(reduced, y_scale * one), word)
                 if distance:
                     leaning.append((reduced, bound))
-        objective = mpq(self.dot(self.c, x), x_scale * one**2) + self.offset
-        if error := mpq(*_ratio(proof.objective, "the objective")) - objective:
+        if error := mpq(*_ratio(proof.objective, "the objective")) - self.objective(x, x_scale):
             raise ProofError(f"the stated objective differs from that of x by {_shown(error)}")
         multipliers, bounds = [pair[0] for pair in leaning], [pair[1] for pair in leaning]
         if not distance or any(bound is None for bound in bounds):
@@ -219,17 +224,25 @@ class Checker:
 
         return is_near
 
-    def check_infeasible(self, proof: Claim) -> None:
-        """y·Ax - Aᵀy·x is zero for every x, but the bounds say that it is positive."""
+    def check_infeasible(self, proof: Claim, distance: Exact) -> None:
+        """y·Ax - Aᵀy·x is zero for every x, but the bounds say that it is positive.
+
+        Unless the distance is zero, a column's missing bound counts as ±1 / distance.
+        """
         y, scale = scaled_vector(self.rows, proof.ray)
-        least, of_rows = 0, [weight * self.one for weight in y]
+        least, unmatched, of_rows = 0, 0, [weight * self.one for weight in y]
         for side, weights in (self.rows, of_rows), (self.columns, [-t for t in self.transposed_times(y)]):
             for name, lower, upper, weight in side.each(weights):
                 if weight:
                     word, bound = ("lower", lower) if weight > 0 else ("upper", upper)
-                    if bound is None:
+                    if bound is not None:
+                        least += weight * bound
+                    elif distance and side is self.columns:
+                        unmatched += abs(weight)
+                    else:
                         raise side.fault(name, f"has no {word} bound, but the ray needs one")
-                    least += weight * bound
+        if unmatched:
+            least -= unmatched * self.one / distance
         if least <= 0:
             total = _shown(mpq(least, scale * self.one**2))
             raise ProofError(f"the ray shows only that 0 >= {total}, which is no contradiction")
@@ -246,6 +259,17 @@ class Checker:
                     )
         if self.sign * self.dot(self.c, ray) >= 0:
             raise ProofError("the ray does not improve the objective")
+
+    def check_unbounded_within(self, proof: Claim, distance: Exact) -> None:
+        """x misses no row by more than the distance allows, and its objective is as good as ∓1 / distance."""
+        x, _, scale = self.feasible_point(proof, distance)
+        if self.sign * (objective := self.objective(x, scale)) * distance > -1:
+            needed = _shown(-self.sign / distance)
+            raise ProofError(f"the objective of x is {_shown(objective)}, which does not reach {needed}")
+
+    def objective(self, x: list[Exact], scale: Exact) -> Exact:
+        """Of a point as `feasible_point` returns it."""
+        return mpq(self.dot(self.c, x), scale * self.one**2) + self.offset
 
     def feasible_point(self, proof: Claim, distance: Exact) -> tuple[list[Exact], list[Exact], Exact]:
         """x and Ax, both times `one` and a positive scale, and that scale."""

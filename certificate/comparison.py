@@ -94,10 +94,12 @@ def _verdict(checker: Checker, proof: Proof) -> str:
     if proof.status == Status.INFEASIBLE:
         conditions, _ = conflicting_conditions(checker, proof)
         miss = shortfall(conditions) / sum(abs(condition.multiplier) for condition in conditions)
+        if proof.within is not None:
+            return f"{proof.verdict}: its bounds conflict by about {short_decimal(miss, 3)}"
         return f"infeasible: every point misses some bound by at least {short_decimal(miss, 3)}"
     if proof.status == Status.UNBOUNDED:
         slope = abs(sum(c * step for c, step in _costs_along_ray(checker, proof)))
-        return f"unbounded: each unit step along the ray improves the objective by {short_decimal(slope, 3)}"
+        return f"{proof.verdict}: each unit step along the ray improves the objective by {short_decimal(slope, 3)}"
     return f"solvable{_distance(proof)}, with the optimum {short_decimal(proof.objective, 12)}"
 
 

@@ -8,7 +8,7 @@ from gmpy2 import mpq
 
 from deferlp.certificate.checker import Checker, scaled_vector, verify
 from deferlp.certificate.proof import Proof
-from deferlp.certificate.rationals import short_decimal
+from deferlp.certificate.rationals import exactly, short_decimal
 from deferlp.model.errors import InputError, quoted
 from deferlp.model.exact import ratios_of
 from deferlp.model.lp import Model
@@ -32,13 +32,29 @@ class Condition(NamedTuple):
 
 
 def conflicting_conditions(checker: Checker, proof: Proof) -> tuple[list[Condition], Any]:
-    """The bounds that a valid proof of infeasibility uses, rows first, and the scale of their multipliers."""
+    """The bounds that a valid proof of infeasibility uses, rows first, and the scale of their multipliers.
+
+    Within a distance, the columns' missing bounds are left out, and so are those that the proof can spare.
+    """
     for side, name in (checker.rows, proof.crossed_row), (checker.columns, proof.crossed_column):
         if name is not None:
             at = side.names.index(name)
             ends = (mpq(side.lower[at], checker.one), mpq(1)), (mpq(side.upper[at], checker.one), mpq(-1))
             return [Condition(side.kind, name, *end) for end in ends], mpq(1)
-    return leaning_conditions(checker, proof.ray)
+    conditions, scale = leaning_conditions(checker, proof.ray)
+    return conditions if proof.within is None else _needed(conditions, 1 / exactly(proof.within)), scale
+
+
+def _needed(conditions: list[Condition], radius: Any) -> list[Condition]:
+    """Without the columns whose multiplier is a residual: so small that ±radius would do as their bound."""
+    finite = [condition for condition in conditions if condition.bound is not None]
+    unmatched = sum(abs(condition.multiplier) for condition in conditions if condition.bound is None)
+    spare = (shortfall(finite) - unmatched * radius) / (2 * len(conditions))
+    return [
+        condition
+        for condition in finite
+        if condition.kind == "row" or abs(condition.multiplier) * (radius + abs(condition.bound)) > spare
+    ]
 
 
 def leaning_conditions(
@@ -46,16 +62,20 @@ def leaning_conditions(
 ) -> tuple[list[Condition], Any]:
     """Bounds whose sum has no terms; or, for the duals of an optimum, those of the objective to minimise.
 
-    The multipliers are times a positive scale, which is returned too.
+    The multipliers are times a positive scale, which is returned too. A missing bound is None.
     """
     y, scale = scaled_vector(checker.rows, by_row)
     one = checker.one
     sign, cost_scale = (checker.sign, scale) if with_costs else (1, 0)
     sums = checker.columns.each(checker.c, checker.transposed_times(y))
     weights = [c * cost_scale - total for *_, c, total in sums]
+
+    def value(bound: Any) -> Any:
+        return None if bound is None else mpq(bound, one)
+
     conditions = [
         Condition(
-            side.kind, name, mpq(lower if sign * multiplier > 0 else upper, one), mpq(sign * multiplier, unit)
+            side.kind, name, value(lower if sign * multiplier > 0 else upper), mpq(sign * multiplier, unit)
         )
         for side, multipliers, unit in ((checker.rows, y, 1), (checker.columns, weights, one))
         for name, lower, upper, multiplier in side.each(multipliers)
@@ -89,5 +109,10 @@ def describe_conflict(model: Model, proof: Proof, limit: int | None = 20) -> str
             f"  and {len(unlisted):,} more: {rows:,} on rows and {len(unlisted) - rows:,} on columns"
         )
     total = short_decimal(shortfall(conditions) / scale)
-    ending = f"Multiplied as shown and added up, they say that 0 >= {total}."
-    return "\n".join(["No point meets all of these bounds:", *lines, ending])
+    opening = "No point meets all of these bounds:"
+    ending = f"Multiplied as shown and added up, they say that 0 >= {total}"
+    if proof.within is not None:
+        radius = short_decimal(1 / exactly(proof.within))
+        opening = f"The model is {proof.verdict}. No point with entries up to {radius} in size meets all of these bounds:"
+        ending += ", but for terms too small to make that up at such a point"
+    return "\n".join([opening, *lines, f"{ending}."])

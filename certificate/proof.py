@@ -15,8 +15,8 @@ from deferlp.model.rationals import format_rational
 from deferlp.model.result import Status
 
 FORMAT = "deferlp-certificate"
-EXACT_VERSION, WITHIN_VERSION = 1, 2
-"""A reader that knows only exact certificates refuses the others by their version."""
+EXACT_VERSION, OPTIMUM_WITHIN_VERSION, WITHIN_VERSION = 1, 2, 3
+"""A certificate has the lowest version that covers it, so a reader refuses just those that it cannot check."""
 MAX_BYTES = 2**31
 """The largest certificate that is read."""
 MAX_DECIMAL_DIGITS = 1_000_000
@@ -34,7 +34,9 @@ _EVIDENCE = {
 class Proof:
     """A verdict and its evidence, by the model's names. An absent entry is zero.
 
-    It is exact unless `within` is set: then x and the duals are optimal for a model that near to this one.
+    It is exact unless `within` is set. Then x and the duals are optimal for a model that near to this one; or
+    no point with entries up to 1 / `within` is feasible; or x is that near to feasible, with an objective as
+    good as ∓1 / `within`.
 
     If `status.is_verdict` is false, there is no proof and no evidence: the status says why the search ended.
     The fields from `bound` on describe the search. They are neither compared nor saved.
@@ -45,7 +47,10 @@ class Proof:
     x: Mapping[str, Fraction] = field(default_factory=dict, repr=False)
     row_duals: Mapping[str, Fraction] = field(default_factory=dict, repr=False)
     ray: Mapping[str, Fraction] = field(default_factory=dict, repr=False)
-    """The nonzero row multipliers that prove `infeasible`, or entries of the direction for `unbounded`."""
+    """The nonzero row multipliers that prove `infeasible`, or entries of the direction for `unbounded`.
+
+    Within a distance, `unbounded` rests on x alone: the direction is approximate, optional and not checked.
+    """
     crossed_row: str | None = None
     crossed_column: str | None = None
     within: Fraction | None = None
@@ -92,7 +97,8 @@ class Proof:
         document: dict[str, object] = {"format": FORMAT, "version": EXACT_VERSION, "status": str(self.status)}
         written = format_rational if self.within is None else shortest_text
         if self.within is not None:
-            document |= {"version": WITHIN_VERSION, "within": written(self.within)}
+            version = OPTIMUM_WITHIN_VERSION if self.status == Status.OPTIMAL else WITHIN_VERSION
+            document |= {"version": version, "within": written(self.within)}
         for key in _EVIDENCE[self.status]:
             value = getattr(self, key)
             if key in _VECTORS:
@@ -186,8 +192,8 @@ def _read_header(document: dict[str, Any]) -> Status:
     version, status = document.get("version"), document.get("status")
     if not isinstance(version, _BareNumber):
         raise InputError(f"'version' must be a number, not {quoted(version)}")
-    if version not in (str(EXACT_VERSION), str(WITHIN_VERSION)):
-        readable = f"only versions {EXACT_VERSION} and {WITHIN_VERSION} can be read"
+    if version not in map(str, range(EXACT_VERSION, WITHIN_VERSION + 1)):
+        readable = f"only versions {EXACT_VERSION} to {WITHIN_VERSION} can be read"
         raise InputError(f"the certificate has version {quoted(version)}, and {readable}")
     if status not in list(_EVIDENCE):
         raise InputError(f"'status' must be 'optimal', 'infeasible' or 'unbounded', not {quoted(status)}")
@@ -196,12 +202,13 @@ def _read_header(document: dict[str, Any]) -> Status:
 
 def _read_within(document: dict[str, Any], status: Status) -> Fraction | None:
     """Version 1 ignores the key, as any other that it does not have, and so is checked exactly."""
-    if document["version"] == str(EXACT_VERSION):
+    version, is_stated = int(document["version"]), document.get("within") is not None
+    if version == EXACT_VERSION:
         return None
-    if status != Status.OPTIMAL or document.get("within") is None:
-        raise InputError(
-            f"a certificate of version {WITHIN_VERSION} must claim an optimum, and have 'within'"
-        )
+    if version == OPTIMUM_WITHIN_VERSION and not (status == Status.OPTIMAL and is_stated):
+        raise InputError(f"a certificate of version {version} must claim an optimum, and have 'within'")
+    if not is_stated:
+        raise InputError(f"a certificate of version {version} must have 'within'")
     if (within := _read_number(document["within"], "'within'")) <= 0:
         raise InputError(f"'within' must be positive, not {quoted(document['within'])}")
     return within

@@ -38,6 +38,11 @@ def as_fraction(value: Any, denominators: dict[int, int] | None = None) -> Fract
     return from_lowest_terms(numerator, denominator)
 
 
+def exactly(value: Any) -> Any:
+    """Any rational as an `mpq`, which refuses a `Fraction` of NumPy's integers."""
+    return mpq(int(value.numerator), int(value.denominator))
+
+
 def read_fraction(text: str) -> Fraction:
     if len(text) > MAX_NUMBER_LENGTH:
         raise InputError(
@@ -64,7 +69,7 @@ def rounded_decimal(value: Any, digits: int) -> str:
     """A rational to so many significant digits, correctly rounded with ties to even."""
     if not value:
         return "0"
-    size, ten = abs(mpq(int(value.numerator), int(value.denominator))), mpq(10)
+    size, ten = abs(exactly(value)), mpq(10)
     exponent = size.numerator.num_digits() - size.denominator.num_digits() + 1
     while size < ten**exponent:
         exponent -= 1

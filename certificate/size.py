@@ -30,6 +30,6 @@ def most_lifted_digits(bits: float) -> float:
 def too_large(bits: float) -> TooLarge:
     return TooLarge(
         f"model: its exact answer may have {answer_digits(bits):.1e} digits, too many for the "
-        f"{memory() / 2**30:,.1f} GiB that this process can have. An optimum within a distance is short: "
+        f"{memory() / 2**30:,.1f} GiB that this process can have. A proof within a distance is short: "
         'pass within="1e-40" (--within 1e-40)'
     )

@@ -34,7 +34,7 @@ _LONGEST_SHOWN = 200
 @click.option(
     "--digits", type=click.IntRange(min=1), metavar="N", help="Give the optimum rounded to N digits."
 )
-@click.option("--within", metavar="W", help="Prove an optimum of a model this near, such as 1e-40.")
+@click.option("--within", metavar="W", help="Give a short proof within this distance, such as 1e-40.")
 @click.option("--vipr", type=PATH, metavar="OUT", help="Write the model and its proof for VIPR's checker.")
 @options.time_limit
 @options.as_json
@@ -169,6 +169,8 @@ def _summary(model: Model, proof: "Proof", digits: int | None) -> str:
         facts["bound"] = _bound(model, proof, proof.bound)
     facts |= {"iterations": proof.iterations, "pivots": proof.pivots, "seconds": f"{proof.seconds:.3f}"}
     label, entries = ("ray", proof.ray) if proof.status == Status.UNBOUNDED else ("x", proof.x)
+    if proof.status == Status.UNBOUNDED and proof.within is not None:
+        label = "approximate ray"
     if entries:
         chosen = (entry for entry in entries.items() if entry[1] or len(entries) <= SHOWN_ENTRIES)
         shown = [(name, _number(proof, value)) for name, value in islice(chosen, SHOWN_ENTRIES)]

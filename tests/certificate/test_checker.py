@@ -154,7 +154,9 @@ def test_true_proofs_and_models_may_be_made_of_numpy_integers():
     big = F(np.int64(2**62 + 1), np.int64(3))
     model = Model([big], [[big]], big, None, 0, big, offset=big)
     numbers = exact_numbers(model)
-    assert {type(n.numerator) for n in (*numbers.c, *numbers.data, *numbers.row_lower, numbers.offset)} == {int}
+    assert {type(n.numerator) for n in (*numbers.c, *numbers.data, *numbers.row_lower, numbers.offset)} == {
+        int
+    }
     one, optimum = F(np.int64(1)), F(2 * (2**62 + 1), 3)
     proof = Proof(
         status=Status.OPTIMAL, objective=optimum, x={"x0": one}, row_duals={"r0": one}, within=one / 8

@@ -50,7 +50,8 @@ def test_other_writers_may_add_keys_and_use_decimals_or_unreduced_ratios():
     ("change", "cause"),
     [
         ({"format": "other"}, "'format' must be"),
-        ({"version": 3}, "only versions 1 and 2"),
+        ({"version": 4}, "only versions 1 to 3"),
+        ({"version": 3}, "version 3 must have 'within'"),
         ({"version": 2}, "and have 'within'"),
         ({"version": "1"}, "'version' must be a number"),
         ({"version": True}, "'version' must be a number"),

@@ -27,6 +27,10 @@ Definition reversed :=
 Definition open :=
   Model Maximise (of_list [1; 0]) 0 (of_rows [[1; -1]]) (side_of [(None, Some 1)]) nonnegative.
 
+(* 3a >= 1 and a <= 0, as two rows, with a free. *)
+Definition opposed := Model Minimise (of_list [0]) 0 (of_rows [[3]; [1]])
+  (side_of [(Some 1, None); (None, Some 0)]) (side_of [(None, None)]).
+
 Ltac by_signs := repeat destruct Rlt_dec; try (exfalso; lra).
 
 Ltac near := solve [split_Rabs; lra].
@@ -56,8 +60,16 @@ Proof. split; [apply optimal_within_example | condition]. Qed.
 Example infeasible_example : hypotheses (infeasible overdrawn (of_list [-1])).
 Proof. condition. Qed.
 
+(* The free column is left with the multiplier 0.001. *)
+Example infeasible_within_example : hypotheses (infeasible_within opposed (of_list [0.333; -1]) 0.01 0.1).
+Proof. condition. Qed.
+
 Example crossed_example : hypotheses (crossed reversed 0).
 Proof. left. split; [auto |]. exists 2, 1. repeat split. lra. Qed.
 
 Example unbounded_example : hypotheses (unbounded open (of_list [1; 0]) (of_list [1; 1])).
+Proof. condition. Qed.
+
+(* The row is missed by 0.01. *)
+Example unbounded_within_example : hypotheses (unbounded_within open (of_list [101.01; 100]) 0.01 0.1).
 Proof. condition. Qed.

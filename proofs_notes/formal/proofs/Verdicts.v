@@ -93,16 +93,25 @@ Definition snapped_bounds (bounds : nat -> option R) (values : vector) (distance
 Definition nearby M x y d := changed M (fun j => snapped (totals M y j) d (c M j))
   (snapped_bounds (lower (rows M)) (activity M x) d) (snapped_bounds (upper (rows M)) (activity M x) d).
 
+Lemma snapped_are_met S values d : nearly_meets S values d ->
+  nearly_meets (Side (size S) (snapped_bounds (lower S) values d) (snapped_bounds (upper S) values d)) values 0.
+Proof.
+  intros F i Hi. destruct (F i Hi) as [L U]. cbn [lower upper]. unfold snapped_bounds.
+  split; intros b E miss; exfalso; [destruct (lower S i) as [old |] | destruct (upper S i) as [old |]];
+    inversion E; subst b; destruct (snapped_cases (values i) d old) as [[_ same] | [far same]];
+    rewrite same in miss; auto; lra.
+Qed.
+
+Lemma snapped_bounds_are_near bounds values d e i : 0 < d <= e ->
+  is_near_bound (snapped_bounds bounds values d i) (bounds i) e.
+Proof. intros. unfold snapped_bounds. destruct (bounds i); cbn; auto using snapped_is_near. Qed.
+
 Lemma nearby_is_exact M x y objective d : check_optimal M x y objective d ->
   check_optimal (nearby M x y d) x y (objective_at (nearby M x y d) x) 0.
 Proof.
   intros ([Fr Fc] & Hr & Hc & _). unfold check_optimal, feasible_point.
   change (activity (nearby M x y d)) with (activity M). split; [split | split; [| split]]; try easy.
-  - intros i Hi. destruct (Fr i Hi) as [L U]. cbn [nearby changed rows lower upper]. unfold snapped_bounds.
-    split; intros b E miss; exfalso;
-      [destruct (lower (rows M) i) as [old |] | destruct (upper (rows M) i) as [old |]];
-      inversion E; subst b; destruct (snapped_cases (activity M x i) d old) as [[_ S] | [far S]];
-      rewrite S in miss; auto; lra.
+  - now apply snapped_are_met.
   - intros i Hi nonzero. destruct (Hr i Hi nonzero) as (b & E & near).
     exists (activity M x i). split; [| apply near_itself; lra].
     destruct (snapped_cases (activity M x i) d b) as [[_ <-] | []]; [| easy].
@@ -120,7 +129,7 @@ Proof.
   intros [Hd H]. split; [apply H |]. apply nearby_is_exact in H.
   do 3 eexists. refine (conj _ (conj _ (conj H (proj1 (optimal_holds _ _ _ _ H))))); intros i _.
   - now apply snapped_is_near.
-  - unfold snapped_bounds. destruct (lower (rows M) i), (upper (rows M) i); cbn; auto using snapped_is_near.
+  - split; now apply snapped_bounds_are_near.
 Qed.
 
 Theorem infeasible_holds M ray : holds (infeasible M ray).
@@ -131,6 +140,15 @@ Proof.
     by (cbn zeta in *; lra).
   unfold activity. rewrite transpose. unfold dot at 1 2. rewrite <- sum_add.
   apply sum_zero. intros. unfold totals. ring.
+Qed.
+
+Theorem infeasible_within_holds M ray distance allowed : holds (infeasible_within M ray distance allowed).
+Proof.
+  intros [Hd H] x small [Fr Fc]. apply (infeasible_holds _ _ H x). split; [exact Fr |].
+  assert (/ allowed <= / distance) by (apply Rinv_le_contravar; lra).
+  intros j Hj. specialize (small j Hj). destruct (Fc j Hj) as [L U]. cbn [boxed columns lower upper].
+  split; intros b; [destruct (lower (columns M) j) | destruct (upper (columns M) j)]; cbn [or_else]; auto;
+    intros [= <-]; split_Rabs; lra.
 Qed.
 
 Theorem crossed_holds M i : holds (crossed M i).
@@ -163,4 +181,15 @@ Proof.
   - apply (meets_along _ _ _ t _ Fr Hr); [easy |]. intros. apply dot_linear.
   - now apply (meets_along _ _ _ t _ Fc Hc).
   - unfold excess, objective_at, cost in *. rewrite dot_linear. lra.
+Qed.
+
+Theorem unbounded_within_holds M x distance allowed : holds (unbounded_within M x distance allowed).
+Proof.
+  intros (Hd & [Fr Fc] & far). split.
+  - assert (/ allowed <= / distance) by (apply Rinv_le_contravar; lra).
+    apply le_div in far; lra.
+  - exists (snapped_bounds (lower (rows M)) (activity M x) distance),
+      (snapped_bounds (upper (rows M)) (activity M x) distance).
+    split; [split; now apply snapped_bounds_are_near |].
+    apply exactly_feasible. split; [now apply snapped_are_met | exact Fc].
 Qed.

@@ -49,6 +49,15 @@ Definition is_near_bound (value target : option R) (distance : R) : Prop :=
 Definition changed (M : model) (c : vector) (lower upper : nat -> option R) : model :=
   Model (sense M) c (offset M) (A M) (Side (size (rows M)) lower upper) (columns M).
 
+(* M with −radius and radius for the bounds that its columns lack. *)
+Definition or_else (bound : option R) (default : R) : option R :=
+  match bound with None => Some default | _ => bound end.
+
+Definition boxed (M : model) (radius : R) : model :=
+  Model (sense M) (c M) (offset M) (A M) (rows M)
+    (Side (size (columns M))
+       (fun j => or_else (lower (columns M) j) (- radius)) (fun j => or_else (upper (columns M) j) radius)).
+
 (** What the checker tests *)
 
 Definition totals (M : model) : vector -> vector := transposed_times (size (rows M)) (A M).
@@ -109,6 +118,9 @@ Definition check_unbounded (M : model) (x ray : vector) : Prop :=
   /\ approaches_no_bound (rows M) (activity M ray) /\ approaches_no_bound (columns M) ray
   /\ sign M * cost M ray < 0.
 
+Definition check_unbounded_within (M : model) (x : vector) (distance : R) : Prop :=
+  feasible_point M x distance /\ sign M * objective_at M x * distance <= -1.
+
 (** The verdicts *)
 
 Definition optimal M (x y : vector) (objective : R) := Claim
@@ -141,6 +153,11 @@ Definition infeasible M (ray : vector) := Claim
   (check_infeasible M ray)
   (is_infeasible M).
 
+(* The model itself may have feasible points, but each has an entry larger than 1 / allowed. *)
+Definition infeasible_within M (ray : vector) (distance allowed : R) := Claim
+  (0 < distance <= allowed /\ check_infeasible (boxed M (/ distance)) ray)
+  (forall x, (each j < (size (columns M)), Rabs (x j) <= / allowed) -> ~ is_feasible M x).
+
 Definition crossed M (i : nat) := Claim
   (check_crossed (rows M) i \/ check_crossed (columns M) i)
   (is_infeasible M).
@@ -148,3 +165,13 @@ Definition crossed M (i : nat) := Claim
 Definition unbounded M (x ray : vector) := Claim
   (check_unbounded M x ray)
   (is_unbounded M).
+
+(* x is feasible for a model with row bounds nearby, and its objective is as good as ∓1 / allowed. *)
+Definition unbounded_within M (x : vector) (distance allowed : R) := Claim
+  (0 < distance <= allowed /\ check_unbounded_within M x distance)
+  (sign M * objective_at M x <= - / allowed
+   /\ exists lowers uppers,
+        (each i < (size (rows M)),
+           is_near_bound (lowers i) (lower (rows M) i) allowed
+           /\ is_near_bound (uppers i) (upper (rows M) i) allowed)
+        /\ is_feasible (changed M (c M) lowers uppers) x).
