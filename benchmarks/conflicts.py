@@ -19,7 +19,7 @@ from typing import NamedTuple
 from measuring import markdown_table, shifted_mean
 
 import deferlp
-from deferlp._explain.parts import End, part_with
+from deferlp.certificate.parts import End, part_with
 
 MODEL_FILE = re.compile(r"(.+)\.(mps|lp)(\.gz)?")
 REDUCIBLE, IRREDUCIBLE = 2, 3

@@ -64,6 +64,15 @@ class Claim(Protocol):
     def crossed_column(self) -> str | None: ...
 
 
+class Checked(NamedTuple):
+    """What a valid proof shows besides its claim."""
+
+    bound: Exact | None = None
+    """Of an optimum within a distance: its duals' bound on the model's own optimum, if they give one."""
+    margin: Exact | None = None
+    """Of a Farkas ray: it fails once the rows' bounds may move by this, times 1 + their size."""
+
+
 class _Side(NamedTuple):
     """The rows, or the columns. None is no bound."""
 
@@ -158,8 +167,7 @@ class Checker:
                 return cls(model, as_rationals(ratios, mpq, tick), tick)
         return cls(model, as_rationals(ratios, lambda top, bottom: top * (one // bottom), tick), tick, one)
 
-    def check(self, proof: Claim, allowed: Fraction | None) -> Exact | None:
-        """Of an optimum within a distance, returns its duals' bound on the model's own optimum, if any."""
+    def check(self, proof: Claim, allowed: Fraction | None) -> Checked:
         if proof.status not in list(_CLAIMS):
             raise ProofError(f"there is no proof: the status is {quoted(str(proof.status))}")
         if (distance := _accepted_distance(proof, allowed)) is None:
@@ -169,19 +177,19 @@ class Checker:
         except ProofError as error:
             raise ProofError(f"not {proof.status} within {_shown(distance)}: {error}") from None
 
-    def _check_at(self, proof: Claim, distance: Exact) -> Exact | None:
+    def _check_at(self, proof: Claim, distance: Exact) -> Checked:
         if proof.status == "optimal":
-            return self.check_optimal(proof, distance)
+            return Checked(bound=self.check_optimal(proof, distance))
         if proof.status == "unbounded" and distance:
             self.check_unbounded_within(proof, distance)
         elif proof.status == "unbounded":
             self.check_unbounded(proof)
         elif proof.crossed_row is None and proof.crossed_column is None:
-            self.check_infeasible(proof, distance)
+            return Checked(margin=self.check_infeasible(proof, distance))
         else:
             _check_crossed(self.rows, proof.crossed_row)
             _check_crossed(self.columns, proof.crossed_column)
-        return None
+        return Checked()
 
     def check_optimal(self, proof: Claim, distance: Exact) -> Exact | None:
         """x is feasible, every multiplier leans on a bound that x meets, and the objective is that of x.
@@ -224,10 +232,10 @@ class Checker:
 
         return is_near
 
-    def check_infeasible(self, proof: Claim, distance: Exact) -> None:
+    def check_infeasible(self, proof: Claim, distance: Exact) -> Exact:
         """y·Ax - Aᵀy·x is zero for every x, but the bounds say that it is positive.
 
-        Unless the distance is zero, a column's missing bound counts as ±1 / distance.
+        Unless the distance is zero, a column's missing bound counts as ±1 / distance. Returns the margin.
         """
         y, scale = scaled_vector(self.rows, proof.ray)
         least, unmatched, of_rows = 0, 0, [weight * self.one for weight in y]
@@ -246,6 +254,8 @@ class Checker:
         if least <= 0:
             total = _shown(mpq(least, scale * self.one**2))
             raise ProofError(f"the ray shows only that 0 >= {total}, which is no contradiction")
+        used = ((abs(w), lower if w > 0 else upper) for _, lower, upper, w in self.rows.each(y) if w)
+        return mpq(least, self.one * sum(weight * (self.one + abs(bound)) for weight, bound in used))
 
     def check_unbounded(self, proof: Claim) -> None:
         """x is feasible, and the ray approaches no bound and improves the objective."""

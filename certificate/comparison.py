@@ -22,37 +22,27 @@ _ROUNDING_EXPONENT = -15
 """Of ten: a distance that covers the rounding of data to float64."""
 
 
-def with_remarks(checker: Checker, proof: Proof, answer: FloatAnswer) -> Proof:
-    """The proof with its `disagreement` and its `hint`. The first ends with the second."""
-    hint, sentence = _hint(checker, proof), _disagreement(checker, proof, answer)
+def with_remarks(checker: Checker, proof: Proof, answer: FloatAnswer, margin: Any) -> Proof:
+    """With its `disagreement`, which ends with its `hint`. `margin` is a Farkas ray's, from the check."""
+    if proof.status == Status.UNBOUNDED:
+        steps = _costs_along_ray(checker, proof)
+        gain, sway = sum(c * step for c, step in steps), sum((1 + abs(c)) * abs(step) for c, step in steps)
+        margin = abs(gain) / sway
+    hint, sentence = _hint(proof, margin), _disagreement(checker, proof, answer)
     return replace(proof, hint=hint, disagreement=sentence and " ".join(filter(None, [sentence, hint])))
-
-
-def ray_margin(checker: Checker, proof: Proof) -> Fraction | None:
-    """The distance, as `within` measures it, up to which a ray holds. None if there is no ray."""
-    if not proof.ray:
-        return None
-    if proof.status == Status.INFEASIBLE:
-        conditions, _ = conflicting_conditions(checker, proof)
-        rows = (condition for condition in conditions if condition.kind == "row")
-        return as_fraction(
-            shortfall(conditions) / sum(abs(row.multiplier) * (1 + abs(row.bound)) for row in rows)
-        )
-    steps = _costs_along_ray(checker, proof)
-    gain, sway = sum(c * step for c, step in steps), sum((1 + abs(c)) * abs(step) for c, step in steps)
-    return as_fraction(abs(gain) / sway)
 
 
 def _costs_along_ray(checker: Checker, proof: Proof) -> list[tuple[Any, Any]]:
     return [
-        (mpq(c, checker.one), mpq(proof.ray[name]))
+        (mpq(c, checker.one), mpq(*proof.ray[name].as_integer_ratio()))
         for name, _, _, c in checker.columns.each(checker.c)
         if name in proof.ray
     ]
 
 
-def _hint(checker: Checker, proof: Proof) -> str | None:
-    if (margin := ray_margin(checker, proof)) is None or margin > _SLIGHT:
+def _hint(proof: Proof, margin: Any) -> str | None:
+    """The margin is the distance, as `within` measures it, up to which a ray holds."""
+    if margin is None or margin > _SLIGHT:
         return None
     exponent = _ROUNDING_EXPONENT
     while Fraction(10) ** exponent < 2 * margin:
@@ -99,7 +89,8 @@ def _verdict(checker: Checker, proof: Proof) -> str:
         return f"infeasible: every point misses some bound by at least {short_decimal(miss, 3)}"
     if proof.status == Status.UNBOUNDED:
         slope = abs(sum(c * step for c, step in _costs_along_ray(checker, proof)))
-        return f"{proof.verdict}: each unit step along the ray improves the objective by {short_decimal(slope, 3)}"
+        gain = f"improves the objective by {short_decimal(slope, 3)}"
+        return f"{proof.verdict}: each unit step along the ray {gain}"
     return f"solvable{_distance(proof)}, with the optimum {short_decimal(proof.objective, 12)}"
 
 

@@ -113,6 +113,6 @@ def describe_conflict(model: Model, proof: Proof, limit: int | None = 20) -> str
     ending = f"Multiplied as shown and added up, they say that 0 >= {total}"
     if proof.within is not None:
         radius = short_decimal(1 / exactly(proof.within))
-        opening = f"The model is {proof.verdict}. No point with entries up to {radius} in size meets all of these bounds:"
-        ending += ", but for terms too small to make that up at such a point"
+        opening = f"No point with entries up to {radius} meets all of these bounds ({proof.verdict}):"
+        ending += ", but for terms that are too small to matter"
     return "\n".join([opening, *lines, f"{ending}."])

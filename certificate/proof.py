@@ -16,7 +16,7 @@ from deferlp.model.result import Status
 
 FORMAT = "deferlp-certificate"
 EXACT_VERSION, OPTIMUM_WITHIN_VERSION, WITHIN_VERSION = 1, 2, 3
-"""A certificate has the lowest version that covers it, so a reader refuses just those that it cannot check."""
+"""A certificate has the lowest version that covers it, so a reader refuses only what it cannot check."""
 MAX_BYTES = 2**31
 """The largest certificate that is read."""
 MAX_DECIMAL_DIGITS = 1_000_000
@@ -56,6 +56,8 @@ class Proof:
     within: Fraction | None = None
     bound: Fraction | None = field(default=None, compare=False)
     """With `within`: no feasible point of the model itself has a better objective, if the duals show that."""
+    origin: Mapping[str, Fraction] | None = field(default=None, compare=False, repr=False)
+    """Of `unbounded` within a distance: the point of ordinary size from which the ray leads to x."""
     float_status: Status | None = field(default=None, compare=False)
     float_objective: float | None = field(default=None, compare=False)
     disagreement: str | None = field(default=None, compare=False)

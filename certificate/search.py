@@ -1,4 +1,4 @@
-"""The search for a proof: a basis that float64 accepts, and that basis made exact."""
+"""The search for a proof: a basis that float64 accepts, made exact; or a ray of float64, refined."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -11,16 +11,21 @@ from typing import NamedTuple
 import numpy as np
 
 from deferlp.certificate.basis import Finding
-from deferlp.certificate.checker import Checker, Distance, ProofError, read_distance
-from deferlp.certificate.comparison import ray_margin, with_remarks
+from deferlp.certificate.checker import Checker, Distance, Exact, ProofError, read_distance
+from deferlp.certificate.comparison import with_remarks
 from deferlp.certificate.first_basis import FirstBasis
 from deferlp.certificate.grid import Grid
 from deferlp.certificate.naming import named_proof
+from deferlp.certificate.parts import support_of
 from deferlp.certificate.program import Program
+from deferlp.certificate.projection import Stalled
 from deferlp.certificate.proof import Proof
 from deferlp.certificate.rationals import as_fraction
+from deferlp.certificate.rays import FloatRay, refined_proof
 from deferlp.certificate.repair import Repair
-from deferlp.fast.simplex import Form, Places
+from deferlp.certificate.size import is_small
+from deferlp.fast.simplex import Form, Places, basic_ray
+from deferlp.fast.solver import Options, solve
 from deferlp.model.control import Control, Progress, Stage
 from deferlp.model.errors import InputError, check_callback, quoted
 from deferlp.model.exact import Ratios, ratios_of
@@ -48,6 +53,7 @@ def certify(
     """Prove the model's verdict in exact arithmetic, from an earlier result or proof if `start` is given.
 
     With `within`, an optimum is proved for a model whose row bounds and costs are that near to this one's.
+    A large model may then also be proved infeasible or unbounded only within that distance.
     Every proof has passed `verify`. At the time limit or on Ctrl-C there is none, and the status says so.
     """
     _check_arguments(model, start, time_limit, callback)
@@ -59,19 +65,20 @@ def search(
     model: Model, control: Control, *, within: Fraction | None = None, start: Result | Proof | None = None
 ) -> Outcome:
     """`certify`, with the final basis."""
-    first = FirstBasis(model, start, control)
+    attempt = _Search(model, start, within, control)
     try:
         with np.errstate(all="ignore"):
-            proof, places = _Search(model, first, within, control).outcome()
+            proof, places = attempt.outcome()
     except TimeoutError:
         proof, places = Proof(status=Status.TIME_LIMIT), None
     except KeyboardInterrupt:
         proof, places = Proof(status=Status.INTERRUPTED), None
+    answer = attempt.first.answer
     proof = replace(
         proof,
-        float_status=first.answer.status,
-        float_objective=first.answer.objective,
-        iterations=first.answer.iterations,
+        float_status=answer.status,
+        float_objective=answer.objective,
+        iterations=answer.iterations,
         pivots=control.pivots,
         seconds=control.seconds,
         _places=b"" if places is None else places.tobytes(),
@@ -88,9 +95,20 @@ def _check_arguments(model: Model, start: object, time_limit: object, callback: 
     check_callback(callback)
 
 
+class _Proved(NamedTuple):
+    """A proof that has passed the check."""
+
+    proof: Proof
+    places: Places | None
+    margin: Exact | None
+
+
 class _Search:
-    def __init__(self, model: Model, first: FirstBasis, within: Fraction | None, control: Control) -> None:
-        self._model, self._first, self._within, self._control = model, first, within, control
+    def __init__(
+        self, model: Model, start: Result | Proof | None, within: Fraction | None, control: Control
+    ) -> None:
+        self._model, self._start, self._within, self._control = model, start, within, control
+        self.first = FirstBasis(model, start, control)
 
     @cached_property
     def _ratios(self) -> list[Ratios]:
@@ -100,54 +118,105 @@ class _Search:
     def _checker(self) -> Checker:
         return Checker.of(self._model, self._ratios, self._control.tick)
 
-    def outcome(self) -> Outcome:
-        proof, places = self._crossed_bounds() or self._from_a_basis()
-        return Outcome(with_remarks(self._checker, proof, self._first.answer), places)
+    @cached_property
+    def _form(self) -> Form:
+        return Form.of(self.first.problem)
 
-    def _crossed_bounds(self) -> Outcome | None:
+    @property
+    def _refines_rays(self) -> bool:
+        return self._within is not None and not is_small(self._model.shape[0], self._model.A.nnz)
+
+    def outcome(self) -> Outcome:
+        proof, places, margin = self._crossed_bounds() or self._without_a_basis() or self._from_a_basis()
+        return Outcome(with_remarks(self._checker, proof, self.first.answer, margin), places)
+
+    def _crossed_bounds(self) -> _Proved | None:
         if (crossing := find_crossing(self._model, exactly=True)) is None:
             return None
-        self._first.solve()  # only to learn whether float64 sees it
-        self._control.begin(Stage.CHECK)
+        self.first.solve()  # only to learn whether float64 sees it
         row, column = (crossing.name, None) if crossing.kind == "row" else (None, crossing.name)
-        return Outcome(self._checked(Proof(status=Status.INFEASIBLE, crossed_row=row, crossed_column=column)))
+        return self._checked(Proof(status=Status.INFEASIBLE, crossed_row=row, crossed_column=column))
 
-    def _from_a_basis(self) -> Outcome:
-        first, within, control = self._first, self._within, self._control
-        form = Form.of(first.problem)
-        basis = first.find(form)
+    def _without_a_basis(self) -> _Proved | None:
+        """From the ray of the start or of the interior point, whose crossover can cost many solves."""
+        if not self._refines_rays:
+            return None
+        if (start := self._start) is None:
+            start = solve(self._model, Options(), self._control)
+            self.first = FirstBasis(self._model, start, self._control)
+            if start.status == Status.INTERRUPTED:
+                raise KeyboardInterrupt
+        ray = FloatRay.of(start, self._model)
+        return None if ray is None else self._from_a_ray(ray)
+
+    def _from_a_ray(self, ray: FloatRay) -> _Proved | None:
+        assert self._within is not None
+        with suppress(ProofError, Stalled):
+            if (proof := self._exact_on_its_support(ray)) is None:
+                self._control.begin(Stage.PRECISE_SOLVE)
+                proof = refined_proof(
+                    self._model, self._checker, self._form, ray, self._within, self._control.tick
+                )
+            if not self._is_slight(proved := self._checked(proof)):
+                return proved
+        return None
+
+    def _exact_on_its_support(self, ray: FloatRay) -> Proof | None:
+        """A few rows of a large model may conflict, and then have a short exact ray."""
+        is_used = ray.direction != 0
+        if ray.status != Status.INFEASIBLE or not is_small(
+            is_used.sum(), is_used[self._model.A.indices].sum()
+        ):
+            return None
+        part = support_of(self._model, ray.direction)
+        proof = _Search(part, ray.as_start(self._model), None, self._control)._from_a_basis().proof
+        return proof if proof.status == Status.INFEASIBLE else None
+
+    def _is_slight(self, proved: _Proved) -> bool:
+        """Whether a Farkas ray leaves room for an optimum within the distance."""
+        return (
+            self._within is not None
+            and proved.margin is not None
+            and proved.margin < _WIDENING * self._within
+        )
+
+    def _from_a_basis(self) -> _Proved:
+        first, form, within, control = self.first, self._form, self._within, self._control
+        places, ending = first.find(form)
+        if self._refines_rays and ending.status in (Status.INFEASIBLE, Status.UNBOUNDED):
+            ray = FloatRay(ending.status, *basic_ray(form, places, ending, control))
+            if proved := self._from_a_ray(ray):
+                return proved
         program = Program.of(self._model, self._ratios, control.tick)
-        repair = Repair(program, form, *basis, control)
+        repair = Repair(program, form, places, ending, control)
         if within is None:
             if finding := repair.likely_finding():
                 with suppress(ProofError):
                     return self._proved(program, finding)
             return self._proved(program, repair.exact_finding())
         grid = Grid.of(first.problem, form, within)
-        outcome = self._first_that_holds(repair, grid)
-        margin = ray_margin(self._checker, outcome.proof)
-        if outcome.proof.status == Status.INFEASIBLE and margin is not None and margin < _WIDENING * within:
+        if self._is_slight(proved := self._first_that_holds(repair, grid)):
             repair = Repair(
                 program.widened(_WIDENING * within), form, *first.find(form, use_ray=False), control
             )
             # A proof of unboundedness fails the check, as its point is not feasible for the model itself.
             with suppress(ProofError):
                 return self._first_that_holds(repair, grid)
-        return outcome
+        return proved
 
-    def _first_that_holds(self, repair: Repair, grid: Grid) -> Outcome:
+    def _first_that_holds(self, repair: Repair, grid: Grid) -> _Proved:
         for finding in repair.rounded_findings(grid):
             with suppress(ProofError):
                 return self._proved(repair.program, finding)
         return self._proved(repair.program, repair.exact_finding())
 
-    def _proved(self, program: Program, finding: Finding) -> Outcome:
-        self._control.begin(Stage.CHECK)
+    def _proved(self, program: Program, finding: Finding) -> _Proved:
         proof = named_proof(self._model, program, finding)
         if proof.status == Status.OPTIMAL:
             proof = replace(proof, within=self._within)
-        return Outcome(self._checked(proof), finding.places)
+        return self._checked(proof, finding.places)
 
-    def _checked(self, proof: Proof) -> Proof:
-        bound = self._checker.check(proof, self._within)
-        return proof if bound is None else replace(proof, bound=as_fraction(bound))
+    def _checked(self, proof: Proof, places: Places | None = None) -> _Proved:
+        self._control.begin(Stage.CHECK)
+        bound, margin = self._checker.check(proof, self._within)
+        return _Proved(proof if bound is None else replace(proof, bound=as_fraction(bound)), places, margin)

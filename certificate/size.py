@@ -1,6 +1,6 @@
-"""Whether an exact solution fits in memory, from the bits of all its numerators.
+"""Whether an exact solution is cheap, and whether it fits in memory, from the bits of all its numerators.
 
-This is asked beforehand, because FLINT and GMP end the process when they cannot allocate.
+The second is asked beforehand, because FLINT and GMP end the process when they cannot allocate.
 """
 
 import math
@@ -11,6 +11,13 @@ _COPIES = 6
 """Of the numerators at the peak: in the basis, with denominators in the proof, with sums in the checker."""
 _LIFTING_SHARE, _TRIAL_SHARE = 0.6, 0.2
 """Of the memory, for the digits that the lifting keeps in float64."""
+_SMALL = 1e8
+"""Of rows times nonzeros, which is about the work of a crossover and a bound on the size of an exact ray."""
+
+
+def is_small(rows: int, nonzeros: int) -> bool:
+    """Whether an exact ray is worth seeking even if one within a distance would do."""
+    return int(rows) * int(nonzeros) <= _SMALL
 
 
 def answer_digits(bits: float) -> int:

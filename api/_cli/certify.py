@@ -98,7 +98,7 @@ def verify(
     distance = checker.read_distance(within)
     model, proof = source.read_model(file, relax, maximize), Proof.load(certificate)
     try:
-        bound = checker.Checker.of(model, ratios_of(model)).check(proof, distance)
+        bound = checker.Checker.of(model, ratios_of(model)).check(proof, distance).bound
     except checker.ProofError as error:
         finish({"valid": False, "reason": str(error)} if as_json else f"invalid: {error}", success=False)
     if bound is not None:

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack, vstack
 
-from deferlp._explain.parts import End
 from deferlp._workspace import Workspace
+from deferlp.certificate.parts import End
 from deferlp.fast.problem import Problem
 from deferlp.fast.simplex import Form
 from deferlp.model.lp import Model

@@ -13,10 +13,10 @@ import numpy as np
 from gmpy2 import mpq
 
 from deferlp._explain.guesses import lightest, within_one_row
-from deferlp._explain.parts import End, part_with
 from deferlp.certificate.checker import Checker
 from deferlp.certificate.conflict import conflicting_conditions
 from deferlp.certificate.lifting import System, random_prime
+from deferlp.certificate.parts import End, part_with
 from deferlp.certificate.program import Program
 from deferlp.certificate.proof import Proof
 from deferlp.certificate.rationals import as_fraction

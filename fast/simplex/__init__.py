@@ -1,7 +1,7 @@
 """Bases: a sparse LU, pivoting, the crossover from an interior solution, and warm starts."""
 
 from deferlp.fast.simplex._scaling import level
-from deferlp.fast.simplex.farkas import conflicting_basis
+from deferlp.fast.simplex.farkas import basic_ray, conflicting_basis
 from deferlp.fast.simplex.form import Form, Place, Places, places_of, statuses_of, with_slacks
 from deferlp.fast.simplex.simplex import Ending, Simplex
 from deferlp.fast.simplex.vertex import Vertex, crossover, started_simplex
@@ -17,6 +17,7 @@ __all__ = [
     "Strain",
     "Vertex",
     "WarmSimplex",
+    "basic_ray",
     "conflicting_basis",
     "crossover",
     "level",

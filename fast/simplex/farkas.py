@@ -1,4 +1,4 @@
-"""From a ray that shows infeasibility to a basis with a row that shows it.
+"""From a ray that shows infeasibility to a basis with a row that shows it, and from a basis to its ray.
 
 Put each variable on the bound that the ray leans on, and add one column t that makes up the rows' shortfall.
 That point with t = 1, and the ray, are an optimal pair for minimising t. So the crossover applies to them.
@@ -37,6 +37,20 @@ def conflicting_basis(problem: Problem, ray: Floats, control: Control) -> tuple[
     places, heir = np.delete(places, t), int(np.argmax(np.abs(np.delete(simplex.reduced, t))))
     places[heir] = Place.BASIC
     return places, Ending(Status.INFEASIBLE, heir)
+
+
+def basic_ray(form: Form, places: Places, ending: Ending, control: Control) -> tuple[Floats, Floats]:
+    """The solution of a basis that is infeasible or unbounded, and its Farkas ray or its improving ray."""
+    simplex, variable = Simplex(form, control), ending.variable
+    simplex.settle(places)
+    unit, (x, _) = np.eye(1, len(places), variable)[0], simplex.solution()
+    columns, rows = slice(len(x)), slice(len(x), None)
+    if ending.status == Status.UNBOUNDED:
+        edge = unit - simplex.solve(np.asarray(form.matrix @ unit))
+        return x, -np.sign(form.cost @ edge) * (edge * form.unit)[columns]
+    y = simplex.solve_transposed(unit)
+    y[(places[rows] == Place.BASIC) & (unit[rows] == 0)] = 0
+    return x, (1 if simplex.x[variable] > form.upper[variable] else -1) * y / form.unit[rows]
 
 
 def _with_column(problem: Problem, column: Floats) -> Problem:

@@ -112,9 +112,9 @@ def test_it_never_passes_for_an_exact_proof(model, proof, tmp_path):
 @pytest.mark.parametrize("model", [OPPOSED, OPPOSED.replace(col_lower=[-9, 0], col_upper=[9, 1])])
 def test_the_description_says_within_and_leaves_out_residuals(model):
     assert describe_conflict(model, farkas(W * W)).splitlines() == [
-        "The model is infeasible within 1e-40. No point with entries up to 1e+40 in size meets all of these bounds:",
+        "No point with entries up to 1e+40 meets all of these bounds (infeasible within 1e-40):",
         "  row 'r0' >= 2     times 1",
         "  row 'r1' <= 0     times -3",
         "  column 'x1' <= 1  times -1",
-        "Multiplied as shown and added up, they say that 0 >= 1, but for terms too small to make that up at such a point.",
+        "Multiplied as shown and added up, they say that 0 >= 1, but for terms that are too small to matter.",
     ]

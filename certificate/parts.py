@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from deferlp.model.arrays import Entries
 from deferlp.model.lp import Model, parts_of
-from deferlp.model.numbers import Numbers
+from deferlp.model.numbers import Floats, Numbers
 
 
 class End(NamedTuple):
@@ -20,10 +20,21 @@ class End(NamedTuple):
 
 def part_with(model: Model, ends: Collection[End]) -> Model:
     """The rows that have one of these bounds, with all their columns, and no other bound and no objective."""
-    (height, width), numbers = model.shape, parts_of(model)
-    kept = np.zeros((2, width + height), bool)
+    kept = np.zeros((2, sum(model.shape)), bool)
     for variable, is_upper in ends:
         kept[int(is_upper), variable] = True
+    return _part(model, kept)
+
+
+def support_of(model: Model, ray: Floats) -> Model:
+    """The rows that a Farkas ray uses, each with one side, and their columns with all their bounds."""
+    is_used = abs(model.A).T @ np.abs(np.sign(ray)) > 0
+    return _part(model, np.array([np.append(is_used, ray > 0), np.append(is_used, ray < 0)]))
+
+
+def _part(model: Model, kept: NDArray[np.bool_]) -> Model:
+    """`kept` has a line for the variables' lower bounds, and one for their upper ones."""
+    width, numbers = model.shape[1], parts_of(model)
     has_column, has_row = np.split(kept.any(axis=0), [width])
     entries = np.flatnonzero(has_row[model.A.indices])
     row_of, column_of = model.A.indices[entries], np.searchsorted(model.A.indptr, entries, "right") - 1
