@@ -161,11 +161,12 @@ class Checker:
     @classmethod
     def of(cls, model: Model, ratios: list[Ratios], tick: Callable[[], None] = lambda: None) -> "Checker":
         """In integers, which are several times quicker, unless the common denominator is long."""
-        one = 1
-        for denominator in {bottom for part in ratios for bottom in part.denominators.tolist()} - {0}:
+        one, denominators = 1, set().union(*(part.denominators.tolist() for part in ratios)) - {0}
+        for denominator in denominators:
             if (one := math.lcm(one, denominator)).bit_length() > _SHORT_BITS:
                 return cls(model, as_rationals(ratios, mpq, tick), tick)
-        return cls(model, as_rationals(ratios, lambda top, bottom: top * (one // bottom), tick), tick, one)
+        factors = {bottom: one // bottom for bottom in denominators}
+        return cls(model, as_rationals(ratios, lambda top, bottom: top * factors[bottom], tick), tick, one)
 
     def check(self, proof: Claim, allowed: Fraction | None) -> Checked:
         if proof.status not in list(_CLAIMS):

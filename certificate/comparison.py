@@ -26,17 +26,17 @@ def with_remarks(checker: Checker, proof: Proof, answer: FloatAnswer, margin: An
     """With its `disagreement`, which ends with its `hint`. `margin` is a Farkas ray's, from the check."""
     if proof.status == Status.UNBOUNDED:
         steps = _costs_along_ray(checker, proof)
-        gain, sway = sum(c * step for c, step in steps), sum((1 + abs(c)) * abs(step) for c, step in steps)
-        margin = abs(gain) / sway
+        length = mpq(math.fsum(abs(step.numerator / step.denominator) for step in proof.ray.values()))
+        margin = abs(sum(c * step for c, step in steps)) / sum((abs(c * step) for c, step in steps), length)
     hint, sentence = _hint(proof, margin), _disagreement(checker, proof, answer)
     return replace(proof, hint=hint, disagreement=sentence and " ".join(filter(None, [sentence, hint])))
 
 
 def _costs_along_ray(checker: Checker, proof: Proof) -> list[tuple[Any, Any]]:
     return [
-        (mpq(c, checker.one), mpq(*proof.ray[name].as_integer_ratio()))
+        (mpq(c, checker.one), mpq(proof.ray[name]))
         for name, _, _, c in checker.columns.each(checker.c)
-        if name in proof.ray
+        if c and name in proof.ray
     ]
 
 

@@ -1,7 +1,7 @@
 """Short proofs of infeasibility and of unboundedness, by refining the rays that float64 finds."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -40,19 +40,18 @@ class FloatRay(NamedTuple):
     @classmethod
     def of(cls, start: Result | Proof, model: Model) -> "FloatRay | None":
         """That of an earlier answer, carried to the model by name, if it has one."""
-        x: Mapping[str, Any]
-        ray: Mapping[str, Any]
-        if isinstance(start, Proof):
-            x, ray = start.x if start.origin is None else start.origin, start.ray
-        elif start.ray is None:
-            return None
-        else:
-            names = start.row_names if start.status == Status.INFEASIBLE else start.col_names
-            x = dict(zip(start.col_names, start.x.tolist(), strict=True))
-            ray = dict(zip(names, start.ray.tolist(), strict=True))
-        names = model.row_names if start.status == Status.INFEASIBLE else model.col_names
+        is_farkas = start.status == Status.INFEASIBLE
+        names = model.row_names if is_farkas else model.col_names
         try:
-            point, direction = _floats(x, model.col_names), _floats(ray, names)
+            if isinstance(start, Proof):
+                x = start.x if start.origin is None else start.origin
+                point = _carried(tuple(x), list(x.values()), model.col_names)
+                direction = _carried(tuple(start.ray), list(start.ray.values()), names)
+            elif start.ray is not None:
+                point = _carried(start.col_names, start.x, model.col_names)
+                direction = _carried(start.row_names if is_farkas else start.col_names, start.ray, names)
+            else:
+                return None
         except OverflowError:
             return None
         return cls(start.status, point, direction) if 0 < np.abs(direction).sum() < math.inf else None
@@ -65,8 +64,12 @@ class FloatRay(NamedTuple):
         )
 
 
-def _floats(entries: Mapping[str, Any], names: Sequence[str]) -> Floats:
-    return np.fromiter((entries.get(name, 0) for name in names), np.float64, len(names))
+def _carried(old: tuple[str, ...], values: Any, new: tuple[str, ...]) -> Floats:
+    floats = np.array(values, np.float64)
+    if old == new:
+        return floats
+    by_name = dict(zip(old, floats.tolist(), strict=True))
+    return np.array([by_name.get(name, 0.0) for name in new], np.float64)
 
 
 def refined_proof(
@@ -161,12 +164,15 @@ class _RayRefinement:
         return max(math.ceil(digits + reach) + _SPARE_PLACES, _LEAST_PLACES)
 
     def _by_name(self, names: Sequence[str], numerators: Exacts, denominator: int) -> dict[str, Fraction]:
-        shared: dict[int, int] = {}
-        return {
-            names[at]: as_fraction(mpq(top, denominator), shared)
-            for batch in batches(support(numerators), 0, self._tick)
-            for at, top in zip(batch.tolist(), numerators[batch].tolist(), strict=True)
-        }
+        """Equal entries, which are common, share one fraction."""
+        fractions: dict[Any, Fraction] = {}
+        named, denominators = dict[str, Fraction](), dict[int, int]()
+        for batch in batches(support(numerators), 0, self._tick):
+            for at, top in zip(batch.tolist(), numerators[batch].tolist(), strict=True):
+                if (value := fractions.get(top)) is None:
+                    value = fractions[top] = as_fraction(mpq(top, denominator), denominators)
+                named[names[at]] = value
+        return named
 
 
 def _cone(may_rise: Mask, may_fall: Mask) -> Bounds:
