@@ -13,6 +13,8 @@ from deferlp.model.errors import InputError, quoted
 from deferlp.model.exact import ratios_of
 from deferlp.model.lp import Model
 from deferlp.model.result import Status
+from deferlp.model.stems import group_by_stem, stem_lines
+from deferlp.model.table import SHOWN_LINES
 
 _BOUND_DIGITS = 20
 """Enough to show any float64 as the user wrote it."""
@@ -90,7 +92,10 @@ def shortfall(conditions: Sequence[Condition]) -> Any:
 
 
 def describe_conflict(model: Model, proof: Proof, limit: int | None = 20) -> str:
-    """Say which rows and bounds cannot hold together, listing at most `limit` of them."""
+    """Say which rows and bounds cannot hold together, listing at most `limit` of them.
+
+    A long list that is cut short is also counted by the stems of its names.
+    """
     verify(model, proof, within=getattr(proof, "within", None))
     if proof.status != Status.INFEASIBLE:
         raise InputError(f"only an infeasible model has a conflict, and the status is {proof.status}")
@@ -108,6 +113,9 @@ def describe_conflict(model: Model, proof: Proof, limit: int | None = 20) -> str
         lines.append(
             f"  and {len(unlisted):,} more: {rows:,} on rows and {len(unlisted) - rows:,} on columns"
         )
+    if unlisted and len(conditions) > SHOWN_LINES:
+        stems = group_by_stem((condition.kind, condition.name) for condition in conditions)
+        lines += ["All of them, by name:", *(f"  {line}" for line in stem_lines(stems))]
     total = short_decimal(shortfall(conditions) / scale)
     opening = "No point meets all of these bounds:"
     ending = f"Multiplied as shown and added up, they say that 0 >= {total}"

@@ -86,10 +86,14 @@ def search(
     return Outcome(proof, places)
 
 
-def _check_arguments(model: Model, start: object, time_limit: object, callback: object) -> None:
-    check_model(model)
+def check_start(start: object) -> None:
     if start is not None and not isinstance(start, Result | Proof):
         raise InputError(f"start must be the Result of a solve or a Proof, not {quoted(start)}")
+
+
+def _check_arguments(model: Model, start: object, time_limit: object, callback: object) -> None:
+    check_model(model)
+    check_start(start)
     if time_limit is not None and not (isinstance(time_limit, Real) and float(time_limit) >= 0):
         raise InputError(f"time_limit must be a number of seconds, not {quoted(time_limit)}")
     check_callback(callback)

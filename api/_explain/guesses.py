@@ -7,8 +7,12 @@ from scipy.sparse import csr_array, eye_array, hstack, vstack
 
 from deferlp._workspace import Workspace
 from deferlp.certificate.parts import End
+from deferlp.certificate.proof import Proof
+from deferlp.certificate.rays import FloatRay
 from deferlp.fast.problem import Problem
 from deferlp.fast.simplex import Form
+from deferlp.fast.solver import Options, solve
+from deferlp.model.control import Control
 from deferlp.model.lp import Model
 from deferlp.model.result import Status
 
@@ -28,6 +32,31 @@ def within_one_row(model: Model) -> list[End]:
             ends = map(End, columns[rows == row].tolist(), leans_up[rows == row].tolist())
             found.append([End(width + row, sign < 0), *ends])
     return min(found, key=len, default=[])
+
+
+def basic_farkas_ray(part: Model, control: Control) -> Proof | None:
+    """As a start, for a part whose rows have one bound each: the duals of minimising the largest violation.
+
+    They single out the worst of several local conflicts, which the interior point's ray mixes.
+    """
+    width, inwards = part.shape[1], np.where(np.isfinite(part.row_lower), 1, -1)
+    with np.errstate(all="ignore"):
+        violation = inwards * Form.of(Problem.of(part)).unit[width:]
+    elastic = Model(
+        np.append(np.zeros(width), 1),
+        hstack([part.A, csr_array(violation[:, None])]),
+        part.row_lower,
+        part.row_upper,
+        np.append(part.col_lower, 0),
+        np.append(part.col_upper, np.inf),
+    )
+    result = solve(elastic, Options(vertex=True), control)
+    if result.status == Status.INTERRUPTED:
+        raise KeyboardInterrupt
+    control.tick()
+    if result.status != Status.OPTIMAL or not result.objective > 0:
+        return None
+    return FloatRay(Status.INFEASIBLE, np.zeros(width), result.row_duals).as_start(part)
 
 
 def lightest(model: Model, seconds_left: Callable[[], float]) -> Iterator[list[End]]:

@@ -6,12 +6,15 @@ import pytest
 from hypothesis import given, settings
 
 import deferlp
-from deferlp._explain import guesses, minimal
-from deferlp.model.control import Control
+from deferlp._explain import circuits, guesses, minimal
+from deferlp.certificate import size
+from deferlp.fast import solver
+from deferlp.model.control import Control, no_limit
 from deferlp.model.exact import exact_numbers
 from support.commands import PLAN, run
 from support.data import DATA, each_problem
 from support.enumeration import by_enumeration, small_models
+from support.grids import congested_grid, power_grid
 
 SIDES = "row_lower", "row_upper", "col_lower", "col_upper"
 SHIFTS = deferlp.Model(
@@ -171,6 +174,91 @@ def test_without_a_conflict_the_command_writes_nothing(arguments, code, message,
     done = run("conflict", PLAN, *arguments)
     assert (done.code, list(tmp_path.iterdir())) == (code, [])
     assert message in done.out + done.err
+
+
+@pytest.fixture
+def all_are_large(monkeypatch):
+    monkeypatch.setattr(size, "_SMALL", -1)
+
+
+@pytest.mark.usefixtures("all_are_large")
+def test_a_conflict_within_a_distance_says_so_and_is_minimal_exactly(monkeypatch):
+    model = congested_grid(4)
+    conflict = deferlp.find_conflict(model, within="1e-40")
+    assert (conflict.proof.verdict, conflict.is_minimal) == ("infeasible within 1e-40", True)
+    for text in str(conflict), repr(conflict), conflict._repr_html_():
+        assert "infeasible within 1e-40" in text
+    for each in model, conflict.model:
+        deferlp.verify(each, conflict.proof, within="1e-40")
+    monkeypatch.undo()
+    assert_is_minimal_part(conflict.model, deferlp.certify(conflict.model), model)
+
+
+@pytest.mark.usefixtures("all_are_large")
+def test_without_within_the_conflict_of_a_large_model_is_exact():
+    model = congested_grid(4)
+    conflict = deferlp.find_conflict(model)
+    assert conflict.is_minimal
+    assert_is_minimal_part(conflict.model, conflict.proof, model)
+
+
+def test_an_exact_ray_that_is_too_long_is_refused_with_advice(monkeypatch):
+    monkeypatch.setattr(minimal, "_MOST_DIGITS", 1e5)
+    with pytest.raises(deferlp.InputError, match='pass within="1e-40"'):
+        deferlp.find_conflict(congested_grid(36))
+
+
+@pytest.mark.usefixtures("all_are_large")
+def test_a_conflict_that_is_not_reduced_in_time_is_not_called_minimal(monkeypatch):
+    monkeypatch.setattr(minimal, "_REDUCING_SECONDS", 0)
+    model = congested_grid(5)
+    conflict = deferlp.find_conflict(model, within="1e-40")
+    deferlp.verify(conflict.model, conflict.proof, within="1e-40")
+    assert not conflict.is_minimal
+    for text in str(conflict), conflict._repr_html_():
+        assert "not shown to be minimal" in text
+        assert "ohm[…]" in text
+    rows = sum(bound.name.startswith("balance") for bound in conflict.bounds)
+    assert f"balance[…]: {rows} rows" in str(conflict)
+    with pytest.raises(deferlp.InputError, match='pass within="1e-40"'):
+        deferlp.find_conflict(model)
+
+
+def test_a_ray_within_a_distance_does_not_vouch_for_a_bound_that_it_barely_uses():
+    rows = [[1, 0], [1, 0], [0, 1]]
+    model, within = deferlp.Model([0, 0], rows, [1, None, 0], [None, 0, None], None), Fraction(1, 10**40)
+    proof = deferlp.Proof(status="infeasible", ray={"r0": 1, "r1": -1, "r2": within**2}, within=within)
+    deferlp.verify(model, proof, within=within)
+    assert not circuits.is_circuit(model, proof, no_limit)
+
+
+@pytest.mark.usefixtures("all_are_large")
+def test_the_ray_of_a_start_spares_the_solve(monkeypatch):
+    model = congested_grid(4)
+    start = solver.solve(model, solver.Options(), Control())
+    for module in "search", "first_basis":
+        monkeypatch.setattr(f"deferlp.certificate.{module}.solve", None)
+    assert deferlp.find_conflict(model, within="1e-40", start=start).is_minimal
+    with pytest.raises(deferlp.InputError, match="start must be"):
+        deferlp.find_conflict(model, start="proof.json")
+
+
+def test_a_model_that_is_feasible_within_the_distance_has_no_conflict():
+    thirds = deferlp.Model([1, 1, 1], [[1, 1, 1]], 1, 1, col_upper=0.3333333333333333)
+    assert deferlp.find_conflict(thirds, within="1e-40").proof.verdict == "infeasible"
+    for model in thirds, power_grid(3):
+        with pytest.raises(deferlp.InputError, match="feasible within 1e-15"):
+            deferlp.find_conflict(model, within="1e-15")
+
+
+@pytest.mark.usefixtures("all_are_large")
+def test_the_command_takes_a_distance(tmp_path):
+    whole, part, proof = (tmp_path / name for name in ("whole.mps", "part.mps", "proof.json"))
+    deferlp.write(congested_grid(4), whole)
+    done = run("conflict", whole, "--within", "1e-40", "-o", part, "--proof", proof, "--json")
+    assert (done.code, done.json["within"], done.json["minimal"]) == (0, "1e-40", True)
+    assert [run("verify", file, proof, "--within", "1e-40").code for file in (whole, part)] == [0, 0]
+    assert run("conflict", whole, "--within", "soon").code == 2
 
 
 @each_problem("infeasible")
