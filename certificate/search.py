@@ -24,7 +24,7 @@ from deferlp.certificate.rationals import as_fraction
 from deferlp.certificate.rays import FloatRay, refined_proof
 from deferlp.certificate.repair import Repair
 from deferlp.certificate.size import is_small
-from deferlp.fast.simplex import Form, Places, basic_ray
+from deferlp.fast.simplex import Ending, Form, Places, basic_ray
 from deferlp.fast.solver import Options, solve
 from deferlp.model.control import Control, Progress, Stage
 from deferlp.model.errors import InputError, check_callback, quoted
@@ -34,6 +34,8 @@ from deferlp.model.result import Result, Status
 
 _WIDENING = Fraction(9, 10)
 """The share of the distance by which the rows of an infeasible model are widened. Rounding needs the rest."""
+_SHORT_WORK = 2e8
+"""In the control's unit. An exact ray that takes more gives way to one within the distance."""
 
 
 class Outcome(NamedTuple):
@@ -53,7 +55,7 @@ def certify(
     """Prove the model's verdict in exact arithmetic, from an earlier result or proof if `start` is given.
 
     With `within`, an optimum is proved for a model whose row bounds and costs are that near to this one's.
-    A large model may then also be proved infeasible or unbounded only within that distance.
+    Where an exact ray would be long, infeasibility or unboundedness is then proved within that distance too.
     Every proof has passed `verify`. At the time limit or on Ctrl-C there is none, and the status says so.
     """
     _check_arguments(model, start, time_limit, callback)
@@ -112,6 +114,7 @@ class _Search:
         self, model: Model, start: Result | Proof | None, within: Fraction | None, control: Control
     ) -> None:
         self._model, self._start, self._within, self._control = model, start, within, control
+        self._is_small = is_small(model.shape[0], model.A.nnz)
         self.first = FirstBasis(model, start, control)
 
     @cached_property
@@ -126,12 +129,11 @@ class _Search:
     def _form(self) -> Form:
         return Form.of(self.first.problem)
 
-    @property
-    def _refines_rays(self) -> bool:
-        return self._within is not None and not is_small(self._model.shape[0], self._model.A.nnz)
-
     def outcome(self) -> Outcome:
-        proof, places, margin = self._crossed_bounds() or self._without_a_basis() or self._from_a_basis()
+        proved = self._crossed_bounds()
+        if proved is None and self._within is not None and not self._is_small:
+            proved = self._without_a_basis()
+        proof, places, margin = proved or self._from_a_basis()
         return Outcome(with_remarks(self._checker, proof, self.first.answer, margin), places)
 
     def _crossed_bounds(self) -> _Proved | None:
@@ -143,8 +145,6 @@ class _Search:
 
     def _without_a_basis(self) -> _Proved | None:
         """From the ray of the start or of the interior point, whose crossover can cost many solves."""
-        if not self._refines_rays:
-            return None
         if (start := self._start) is None:
             start = solve(self._model, Options(), self._control)
             self.first = FirstBasis(self._model, start, self._control)
@@ -173,8 +173,11 @@ class _Search:
         ):
             return None
         part = support_of(self._model, ray.direction)
-        proof = _Search(part, ray.as_start(self._model), None, self._control)._from_a_basis().proof
-        return proof if proof.status == Status.INFEASIBLE else None
+        with self._control.limit(_SHORT_WORK):
+            proof = _Search(part, ray.as_start(self._model), None, self._control)._from_a_basis().proof
+            if proof.status == Status.INFEASIBLE:
+                return proof
+        return None
 
     def _is_slight(self, proved: _Proved) -> bool:
         """Whether a Farkas ray leaves room for an optimum within the distance."""
@@ -185,12 +188,18 @@ class _Search:
         )
 
     def _from_a_basis(self) -> _Proved:
-        first, form, within, control = self.first, self._form, self._within, self._control
-        places, ending = first.find(form)
-        if self._refines_rays and ending.status in (Status.INFEASIBLE, Status.UNBOUNDED):
-            ray = FloatRay(ending.status, *basic_ray(form, places, ending, control))
-            if proved := self._from_a_ray(ray):
+        places, ending = self.first.find(self._form)
+        if self._within is not None and ending.status in (Status.INFEASIBLE, Status.UNBOUNDED):
+            if self._is_small:
+                with self._control.limit(_SHORT_WORK):
+                    return self._repaired(places, ending)
+            ray = FloatRay(ending.status, *basic_ray(self._form, places, ending, self._control))
+            if proved := self._from_a_ray(ray) or (self._without_a_basis() if self._is_small else None):
                 return proved
+        return self._repaired(places, ending)
+
+    def _repaired(self, places: Places, ending: Ending) -> _Proved:
+        first, form, within, control = self.first, self._form, self._within, self._control
         program = Program.of(self._model, self._ratios, control.tick)
         repair = Repair(program, form, places, ending, control)
         if within is None:

@@ -12,11 +12,11 @@ _COPIES = 6
 _LIFTING_SHARE, _TRIAL_SHARE = 0.6, 0.2
 """Of the memory, for the digits that the lifting keeps in float64."""
 _SMALL = 1e8
-"""Of rows times nonzeros, which is about the work of a crossover and a bound on the size of an exact ray."""
+"""Of rows times nonzeros, which is about the work of a crossover."""
 
 
 def is_small(rows: int, nonzeros: int) -> bool:
-    """Whether an exact ray is worth seeking even if one within a distance would do."""
+    """Whether a basis is worth seeking for its exact ray, even if a ray within a distance would do."""
     return int(rows) * int(nonzeros) <= _SMALL
 
 

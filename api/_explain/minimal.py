@@ -101,7 +101,7 @@ class Search:
     def _reduce(self, part: Part) -> None:
         """Make it minimal, and exact if that was asked for. Each step is kept, as the next may be stopped."""
         self._keep(part)
-        if not _is_small(part.model):
+        if part.proof.within is not None or not _is_small(part.model):
             part = self._keep(self._from_a_basis(part))
         if self._within is None and part.proof.within is not None:
             if not (exact := self._exactly_in(part.model, part.proof) or self._exactly_in(self._model)):
@@ -110,7 +110,7 @@ class Search:
         self._keep(self.minimal(part))
 
     def _from_a_basis(self, part: Part) -> Part:
-        """A part of a large part whose ray is basic, or the same if none is found in time."""
+        """A part of it whose ray is basic, or the same if none is found in time."""
         left = self._control.seconds_left
         with self._for_at_most(max(_REDUCING_SECONDS, left / 2 if left < math.inf else 0)):
             ray = basic_farkas_ray(part.model, self._control)

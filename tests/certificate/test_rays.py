@@ -37,7 +37,7 @@ def certified(model, within=W, **options):
 
 @pytest.mark.parametrize(("grid", "status"), KINDS)
 def test_a_large_mesh_gets_short_decimals_without_a_basis(grid, status):
-    model = grid(40)
+    model = grid(46)
     proof, stages = certified(model)
     assert (proof.verdict, proof.float_status) == (f"{status} within 1e-40", status)
     assert (proof.pivots, proof.hint, proof.disagreement) == (0, None, None)
@@ -49,12 +49,13 @@ def test_a_large_mesh_gets_short_decimals_without_a_basis(grid, status):
 
 
 @pytest.mark.parametrize(("grid", "status"), KINDS)
-def test_a_small_mesh_gets_its_exact_ray(grid, status):
+def test_a_small_mesh_gets_its_exact_ray_unless_that_is_long(grid, status):
     assert certify(grid(5), within=W).verdict == status
+    assert certify(grid(24), within=W).verdict == f"{status} within 1e-40"
 
 
 def test_a_small_conflict_in_a_large_model_gets_its_exact_ray():
-    model = power_grid(40)
+    model = power_grid(46)
     rows = np.zeros((2, model.shape[1]))
     rows[:, -2:] = [[3, -7], [-1, 2]]
     model = model.replace(
