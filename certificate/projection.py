@@ -93,7 +93,8 @@ def projected(polyhedron: Polyhedron, v: Floats, places: int, tick: Tick) -> Pro
         v = np.where(fixed, np.where(columns.is_upper_nearer(v), columns.upper, columns.lower), v)
         if not np.isfinite(v).all():
             break
-        numerators, at = _decimals(v, places), np.flatnonzero(fixed & (v != 0))
+        (numerators, factor), at = _decimals(v, places), np.flatnonzero(fixed & (v != 0))
+        numerators *= factor
         numerators[at] = _over(columns.exact_nearer(v, at) * 10**places, one)
         activity = np.asarray(matrix @ v)
         active |= rows.slack(activity) <= _ACTIVE * (sizes @ np.abs(v))
@@ -119,7 +120,8 @@ class _Equations:
     def __init__(self, polyhedron: Polyhedron, rows: Positions, may_move: Mask, tick: Tick) -> None:
         matrix, self._one, self._tick = polyhedron.matrix, polyhedron.one, tick
         numbered = csr_array((np.arange(matrix.nnz), matrix.indices, matrix.indptr), shape=matrix.shape)[rows]
-        self._entries, self._column_of = polyhedron.entries[numbered.data], numbered.indices
+        # Adding zero makes copies that lie in the order of their use, which halves the time of a product.
+        self._entries, self._column_of = polyhedron.entries[numbered.data] + 0, numbered.indices
         self._row_of = np.repeat(np.arange(len(rows)), np.diff(numbered.indptr))
         self._moving = np.flatnonzero(may_move & (np.bincount(self._column_of, minlength=len(may_move)) > 0))
         self._matrix, self._units = matrix[rows][:, self._moving], polyhedron.units[self._moving]
@@ -145,9 +147,9 @@ class _Equations:
             if not (digits < last - _LEAST_DIGITS and np.isfinite(step).all()):
                 raise Stalled
             yield step * np.power(10.0, shift - places)
-            change = _decimals(step, shift)
-            numerators[self._moving] += change[self._moving]
-            residual, last = residual - self._times(change), digits
+            change, factor = _decimals(step, shift)
+            numerators[self._moving] += change[self._moving] * factor
+            residual, last = residual - self._times(change) * factor, digits
         self.is_exact = True
 
     def _times(self, v: Exacts) -> Exacts:
@@ -157,15 +159,16 @@ class _Equations:
         return sums
 
 
-def _decimals(values: Floats, places: int) -> Exacts:
-    """The values times 10^places, as integers with no more significant digits than float64 has."""
+def _decimals(values: Floats, places: int) -> tuple[Exacts, int]:
+    """The values times 10^places, to the digits of float64: as short integers, and their common factor."""
     numerators, at = np.zeros(len(values), object), np.flatnonzero(values)
     exponents = np.ceil(np.log10(np.abs(values[at]))).astype(np.int64) - _FLOAT_DIGITS
     exponents = np.maximum(exponents, -min(places, _FLOAT_RANGE))
     distinct, which = np.unique(exponents, return_inverse=True)
-    powers = integers([10 ** (exponent + places) for exponent in distinct.tolist()])
+    least = int(distinct[0]) if len(at) else 0
+    powers = integers([10 ** (exponent - least) for exponent in distinct.tolist()])
     numerators[at] = np.rint(values[at] / 10.0**exponents).astype(np.int64).astype(object) * powers[which]
-    return numerators
+    return numerators, 10 ** (least + places)
 
 
 def _over(numerators: Exacts, one: int) -> Exacts:
