@@ -52,7 +52,9 @@ def conflict(
     try:
         found = find_conflict(model, within=distance, time_limit=time_limit)
     except FeasibleError as error:
-        finish({"status": "feasible", "bounds": []} if as_json else str(error), success=False)
+        finish(
+            {"status": "feasible", "minimal": False, "bounds": []} if as_json else str(error), success=False
+        )
     if found.model is not None and output is not None:
         write(found.model, output)
     if found.model is not None and proof is not None:
