@@ -7,12 +7,14 @@ from fractions import Fraction
 
 import numpy as np
 
+from deferlp._loosening import Conflict
 from deferlp.certificate.proof import Proof
 from deferlp.certificate.search import search
 from deferlp.fast import solver
 from deferlp.fast.machine import TooLarge
 from deferlp.fast.problem import Floats, Problem
 from deferlp.fast.simplex import statuses_of
+from deferlp.fast.verdict import Judge
 from deferlp.model.control import Control
 from deferlp.model.lp import Model
 from deferlp.model.result import Residuals, Result, Status
@@ -25,7 +27,9 @@ def settled(model: Model, result: Result, tolerance: float, control: Control) ->
     """The result with a proved status and its numbers rounded. It stays as it is if the budget ends first."""
     within, found = distance(model), None
     with suppress(TooLarge), control.budget(has_answer=result.status.is_verdict):
-        found = search(model, control, within=within, start=result)
+        near = search(model, control, within=within, start=result)
+        is_distant = hides_a_distant_solution(model, near.proof, tolerance)
+        found = search(model, control, start=result) if is_distant else near
     if found is None:
         return result
     proof, places = found
@@ -47,6 +51,25 @@ def settled(model: Model, result: Result, tolerance: float, control: Control) ->
     return result if holds else replace(result, status=Status.NUMERICAL_TROUBLE)
 
 
+def hides_a_distant_solution(model: Model, proof: Proof, tolerance: float) -> bool:
+    """Whether a ray holds only because the distance w rules out entries above 1/w, and not entry by entry."""
+    if proof.within is None or (ray := ray_of(model, proof)) is None:
+        return False
+    judge = Judge(Problem.of(model), tolerance)
+    with np.errstate(all="ignore"):
+        if proof.status is Status.UNBOUNDED:
+            return judge.unboundedness(ray).doubt > 1
+        return judge.infeasibility(ray).doubt > 1 and not Conflict.of(model, ray).share < tolerance
+
+
+def ray_of(model: Model, proof: Proof) -> Floats | None:
+    if not proof.ray:
+        return None
+    size = max(map(abs, proof.ray.values()))
+    names = model.row_names if proof.status == Status.INFEASIBLE else model.col_names
+    return np.array([float(proof.ray.get(name, 0) / size) for name in names])
+
+
 def distance(model: Model) -> Fraction:
     problem = Problem.of(model)
     sizes = np.concatenate([np.abs(problem.matrix.data), problem.cost_sizes, problem.bound_sizes, [1]])
@@ -65,16 +88,11 @@ def with_proof(model: Model, result: Result, proof: Proof, noise: Fraction = Fra
     def floats(entries: Mapping[str, Fraction], names: tuple[str, ...]) -> Floats:
         return np.array([rounded(entries.get(name, 0)) for name in names], dtype=np.float64)
 
-    ray = None
-    if proof.ray:
-        size = max(map(abs, proof.ray.values()))
-        names = model.row_names if proof.status == Status.INFEASIBLE else model.col_names
-        ray = np.array([float(proof.ray.get(name, 0) / size) for name in names])
-    result = replace(result, ray=ray, caveats=(), row_basis=None, col_basis=None)
+    result = replace(result, ray=ray_of(model, proof), caveats=(), row_basis=None, col_basis=None)
     result = replace(result, crossed_row=proof.crossed_row, crossed_column=proof.crossed_column)
     if proof.status == Status.INFEASIBLE:
         return result
-    x, duals = floats(proof.x, model.col_names), floats(proof.row_duals, model.row_names)
+    x, duals = floats(proof.origin or proof.x, model.col_names), floats(proof.row_duals, model.row_names)
     return replace(
         result,
         objective=float(model.c @ x + model.offset) if proof.objective is None else rounded(proof.objective),

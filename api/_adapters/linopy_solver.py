@@ -133,8 +133,9 @@ def conflicting_labels(solver: Deferlp) -> list[int]:
     assert isinstance(answer, Answer)
     if answer.result.status in (Status.OPTIMAL, Status.UNBOUNDED):
         return []
+    within, limit = solver.options.get("within") or "1e-40", solver.options.get("time_limit")
     try:
-        conflict = find_conflict(answer.model, time_limit=solver.options.get("time_limit"))
+        conflict = find_conflict(answer.model, within=within, start=answer.result, time_limit=limit)
     except FeasibleError:
         return []
     if conflict.status == Status.INTERRUPTED:

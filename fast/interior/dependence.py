@@ -21,7 +21,7 @@ from deferlp.fast.verdict import LEAST_GAIN, Cause, Caveat
 _Map: TypeAlias = Callable[[Floats], Floats]
 
 NOTHING_LEFT = 1e-3
-"""In the 2-norm, of a vector with entries near 1. At any length, its part along a given direction is near 1."""
+"""In the 2-norm, of a vector with entries near 1. Its part along a given direction is seldom that small."""
 
 EXACT = 1e-14
 """The image of an exact dependence, as a share of its terms: rounding."""

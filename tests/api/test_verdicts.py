@@ -13,9 +13,9 @@ import pytest
 import scipy.optimize
 
 import deferlp
-from deferlp import Model
+from deferlp import Model, Status
 from deferlp._adapters.linprog import simplex_first
-from deferlp._precise import with_proof
+from deferlp._precise import settled, with_proof
 from deferlp.model import control
 from support import awkward
 from support.verdicts import INF, assert_backed, planted
@@ -236,3 +236,17 @@ def test_an_unbounded_verdict_from_higher_precision_has_the_objective_of_its_own
     model = deferlp.Model([-1, 0], [[1, -1]], 2, 2, offset=5)
     result = with_proof(model, replace(deferlp.solve(model), objective=77.0), deferlp.certify(model))
     assert (result.status, result.objective) == ("unbounded", 5 - result.x[0])
+
+
+@pytest.mark.parametrize("large", [Model([]), awkward.network(35)], ids=["alone", "beside a network"])
+def test_a_solution_beyond_the_reach_of_a_proof_within_a_distance_is_still_found(large):
+    size = 70
+    chain = Model(
+        np.eye(1, size, size - 1)[0], np.eye(size) - 10 * np.eye(size, k=-1), np.eye(1, size)[0], None
+    )
+    start = replace(
+        deferlp.solve(model := awkward.beside(chain, large), max_iterations=0), status=Status.INFEASIBLE
+    )
+    start = replace(start, ray=np.r_[0.1 ** np.arange(size), np.zeros(large.shape[0])], caveats=("unsure",))
+    result = settled(model, start, 1e-8, control.Control())
+    assert (result.status, result.objective, result.caveats) == ("optimal", pytest.approx(1e69), ())
