@@ -90,6 +90,13 @@ def staged(random: Random) -> Known:
     return with_optimum(random, _filled(random, size, links), ("fixed",), ("lower", "boxed"), active=0.5)
 
 
+def doubling(random: Random) -> Known:
+    """Each column is at least twice the last. The infeasible start is enlarged, and then handed over."""
+    size, cost, first = 12, random.randint(1, 9), random.randint(1, 9)
+    model = Model([cost] * size, np.eye(size) - 2 * np.eye(size, k=-1), np.eye(1, size)[0] * first, None)
+    return Known(model, Status.OPTIMAL, Fraction(cost * first * (2**size - 1)))
+
+
 def tiny_units(random: Random) -> Known:
     return _in_tiny_units(free_and_boxed(random))
 

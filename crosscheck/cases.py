@@ -56,6 +56,7 @@ FAMILIES = {
     "tall": Family(branches.tall, (DEFAULT_METHOD, "mehrotra")),
     "large": Family(branches.large, (DEFAULT_METHOD, "sn", "infeasible", "potential"), presolve=True),
     "staged": Family(branches.staged),
+    "doubling": Family(branches.doubling, (DEFAULT_METHOD, "infeasible")),
     "reducible": Family(branches.reducible, presolve=True),
     "reducible-infeasible": Family(branches.reducible_infeasible, presolve=True),
     "reducible-unbounded": Family(branches.reducible_unbounded, presolve=True),

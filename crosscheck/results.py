@@ -50,6 +50,7 @@ class Results:
             "col_basis": result.col_basis is not None or result.row_basis is None,
             "stages": bool(result.stages) != is_crossed
             and (result.col_basis is None or "interior point" not in result.stages[-1]),
+            "caveats": all(status.is_verdict and "certify" in sentence for sentence in result.caveats),
             "row_names": result.row_names == model.row_names,
             "col_names": result.col_names == model.col_names,
         }

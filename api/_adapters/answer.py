@@ -68,7 +68,7 @@ def answer(
     result = (run or partial(solve, model))(**_with_log(options, write) if verbose else options)
     proof = None
     if exact and result.status not in (Status.TIME_LIMIT, Status.ITERATION_LIMIT, Status.INTERRUPTED):
-        from deferlp._precise import with_proof
+        from deferlp._pipeline.precise import with_proof
         from deferlp.certificate.search import certify
 
         limit = options.get("time_limit")

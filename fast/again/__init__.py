@@ -11,7 +11,7 @@ from deferlp.fast.again.factored import Factored, share_bounds
 from deferlp.fast.again.survey import Survey
 from deferlp.fast.blas import single_threaded_blas
 from deferlp.fast.interior import Options, Outcome
-from deferlp.model.control import Control
+from deferlp.model.control import Control, Stage
 from deferlp.model.lp import Model, find_crossing
 from deferlp.model.result import Result
 
@@ -55,6 +55,7 @@ class Continuation:
     def solve(self, model: Model, options: Options, control: Control, done: int = 0) -> Result:
         """As `solver.solve`."""
         if self._earlier is not None and not find_crossing(model):
+            control.note(Stage.WARM_SIMPLEX.value)
             is_small = sum(model.shape) < UNTHREADED
             with nullcontext() if is_small else single_threaded_blas(), np.errstate(all="ignore"):
                 if result := self._resumed(self._earlier, model, options, control, done):

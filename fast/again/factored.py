@@ -80,7 +80,7 @@ class Factored:
         After that or an exception, only `start` and `point` are of use.
         """
         problem, is_new = self.units.problem, self._simplex is None
-        control.begin(Stage.WARM_SIMPLEX)
+        control.announce(Stage.WARM_SIMPLEX)
         simplex = self._simplex = self._simplex or WarmSimplex(self._form, control)
         simplex.control, outcome = control, None
         try:

@@ -15,7 +15,7 @@ import scipy.optimize
 import deferlp
 from deferlp import Model, Status
 from deferlp._adapters.linprog import simplex_first
-from deferlp._precise import settled, with_proof
+from deferlp._pipeline.precise import settled, with_proof
 from deferlp.model import control
 from support import awkward
 from support.verdicts import INF, assert_backed, planted
@@ -238,15 +238,15 @@ def test_an_unbounded_verdict_from_higher_precision_has_the_objective_of_its_own
     assert (result.status, result.objective) == ("unbounded", 5 - result.x[0])
 
 
-@pytest.mark.parametrize("large", [Model([]), awkward.network(35)], ids=["alone", "beside a network"])
-def test_a_solution_beyond_the_reach_of_a_proof_within_a_distance_is_still_found(large):
+def test_a_solution_beyond_the_reach_of_a_proof_within_a_distance_is_still_found(monkeypatch):
+    """As in a large model, the search takes a ray that is refined to the distance before an exact one."""
+    monkeypatch.setattr("deferlp.certificate.search.is_small", lambda rows, nonzeros: False)
     size = 70
-    chain = Model(
-        np.eye(1, size, size - 1)[0], np.eye(size) - 10 * np.eye(size, k=-1), np.eye(1, size)[0], None
-    )
+    matrix = np.eye(size) - 10 * np.eye(size, k=-1)
+    chain = Model(np.eye(1, size, size - 1)[0], matrix, np.eye(1, size)[0], None)
     start = replace(
-        deferlp.solve(model := awkward.beside(chain, large), max_iterations=0), status=Status.INFEASIBLE
+        deferlp.solve(chain, max_iterations=0), status=Status.INFEASIBLE, ray=0.1 ** np.arange(size)
     )
-    start = replace(start, ray=np.r_[0.1 ** np.arange(size), np.zeros(large.shape[0])], caveats=("unsure",))
-    result = settled(model, start, 1e-8, control.Control())
-    assert (result.status, result.objective, result.caveats) == ("optimal", pytest.approx(1e69), ())
+    assert deferlp.certify(chain, start=start, within="1e-41").verdict == "infeasible within 1e-41"
+    result = settled(chain, start, 1e-8, control.Control())
+    assert (result.status, result.objective) == ("optimal", pytest.approx(1e69))

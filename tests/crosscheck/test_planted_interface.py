@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 import deferlp
-from deferlp import _pipeline, _precise
+from deferlp import _pipeline
 from deferlp._explain import float_tableau, intervals
+from deferlp._pipeline import precise
 from deferlp._workspace.contents import Contents
 from deferlp.crosscheck import edits
 from deferlp.crosscheck.cases import cases, generate
@@ -120,7 +121,7 @@ def test_higher_precision_is_reported_as_a_retry_and_its_answer_is_checked(monke
         result = real(*arguments, **keywords)
         return replace(result, objective=result.objective * (1 + 2e-6))
 
-    plant(monkeypatch, _precise.with_proof, off)
+    plant(monkeypatch, precise.with_proof, off)
     assert "objective" in failures("timestamps", "corrected", None, deferlp)[Check.ANSWER]
 
 
@@ -161,8 +162,8 @@ def ends_in_trouble(real, *arguments):
 @pytest.mark.parametrize(
     ("fault", "real", "family", "catches"),
     [
-        (negated, _precise.with_proof, "timestamps-infeasible", Check.ANSWER),
-        (negated, _precise.with_proof, "timestamps-unbounded", Check.ANSWER),
+        (negated, precise.with_proof, "timestamps-infeasible", Check.ANSWER),
+        (negated, precise.with_proof, "timestamps-unbounded", Check.ANSWER),
         (one_more_stage, _pipeline.solve, "tiny-units", Check.PUBLIC),
         (never_goes_on, _pipeline.solve, "rounded-masses", Check.PUBLIC),
         (always_afresh, _pipeline.solve, "tiny-units", Check.WORKSPACE),

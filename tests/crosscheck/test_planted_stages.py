@@ -180,6 +180,7 @@ SPOILT = {
     "row_basis": lambda _: None,
     "col_basis": lambda _: None,
     "stages": lambda _: (),
+    "caveats": lambda _: ("Unsure.",),
     "row_names": lambda value: value[::-1],
     "col_names": lambda value: value[::-1],
 }

@@ -75,6 +75,7 @@ def test_the_default_cases_cover_every_family_step_and_neighbourhood():
 def test_a_part_of_the_default_run_passes_and_reaches_every_path_check_and_statement():
     chosen = [*zip(cycle(SMALL), VARIANTS), *((name, "corrected") for name in FAMILIES if name not in SMALL)]
     chosen[:0] = ("dense-block", "linear-ninf"), ("infeasible", "infeasible")  # safe steps, and a takeover
+    chosen.insert(0, ("doubling", "infeasible"))
     report = run(
         [case for family, method in chosen for case in cases(families=[family], methods=[method])],
         interface=deferlp,

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from deferlp._loosening import Conflict
+from deferlp._pipeline.loosening import Conflict
 from deferlp.certificate.proof import Proof
 from deferlp.certificate.search import search
 from deferlp.fast import solver

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from deferlp._loosening import NOISE, Conflict
+from deferlp._pipeline.loosening import NOISE, Conflict
 from deferlp.fast import solver
 from deferlp.model.control import Control, Stage
 from deferlp.model.lp import Model
@@ -41,9 +41,9 @@ def accurate(
     result = (solver.solve if warm is None else warm.solve)(model, options, control, done)
     if solver.is_accepted(result):
         return result
-    from deferlp import _precise
+    from deferlp._pipeline import precise
 
-    result = _precise.settled(model, result, options.tolerance, control)
+    result = precise.settled(model, result, options.tolerance, control)
     if warm is not None:
         warm.learn(result)
     return solver.updated(result, seconds=control.seconds, stages=control.stages)
